@@ -1,0 +1,1 @@
+"""Translate Proto-Quipper-D circuit families to scalable ZX diagrams."""

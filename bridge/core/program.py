@@ -1,0 +1,126 @@
+"""The declarations of an elaborated program."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal, TypeAlias
+
+from attrs import field, frozen
+
+from bridge.core.terms import Term
+from bridge.errors import Span
+
+
+@frozen
+class Definition:
+    """A function or constant; also an instance, an instance's method, or a method selector."""
+
+    name: str
+    type: Term
+    body: Term
+    span: Span = field(eq=False, repr=False)
+
+
+@frozen
+class Object:
+    """A wire type: `Bit` is classical, any other a qubit."""
+
+    name: str
+
+
+@frozen
+class Data:
+    """A `data` or `simple` type, or a class (which has no constructors).
+
+    `index` is the position, among its `arity` arguments, of the one on which the clauses of a
+    `simple` type match. `role` is found from the declaration: "nat" is `Nat = Z | S Nat`, "bool"
+    is `Bool = True | False`, and "equality" is any type of the form of Leibniz equality, whose
+    last two arguments are its sides.
+    """
+
+    name: str
+    arity: int
+    constructors: tuple[str, ...]
+    simple: bool = False
+    index: int | None = None
+    role: Literal["nat", "bool", "equality"] | None = None
+
+
+@frozen
+class Constructor:
+    """`type` is a chain of `erased` erased `Pi`s and `fields` explicit ones, with no `Bang`.
+
+    The erased arguments are the type's own arguments in order, but that the matched index of a
+    `simple` type gives way to the variables of its pattern. `indices` are the positions of those
+    variables, and `matches` is the pattern's constructor:
+
+        VNil  : forall a -> Vec a Z                                  indices (),   matches "Z"
+        VCons : forall a (n : Nat) -> a -> Vec a n -> Vec a (S n)    indices (1,), matches "S"
+    """
+
+    name: str
+    data: str
+    type: Term
+    erased: int
+    fields: int
+    indices: tuple[int, ...] = ()
+    matches: str | None = None
+
+
+@frozen
+class Gate:
+    """`roles` has one entry for each `Pi` of `type`.
+
+    A `controlled` declaration ends in a "control" argument, and returns `(output, controls)`.
+    `signature` is the key into the gate table: the heads of the parameter types, and the objects
+    of the inputs and of the output, flattened and without controls. `CNotGate` has
+    `(("Bool",), ("Qubit", "Qubit"), ("Qubit", "Qubit"))`. `inverse_of` is set on a gate that was
+    declared as another's inverse.
+    """
+
+    name: str
+    type: Term
+    roles: tuple[Literal["erased", "parameter", "input", "control"], ...]
+    signature: tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]
+    inverse_of: str | None = None
+
+
+Entry: TypeAlias = Definition | Object | Data | Constructor | Gate
+
+
+@frozen
+class Parameter:
+    """`depth` counts the vectors around it. A vector of tuples gives one vector per component."""
+
+    name: str
+    kind: Literal["nat", "bool", "real"]
+    depth: int = 0
+
+
+@frozen
+class Interface:
+    """How to call a definition that is a circuit.
+
+    Walking its `Pi`s left to right, each `Nat`, `Bool` or `Real` met in an argument's type is the
+    next of `parameters`, but for the `Pi`s numbered in `precisions`. `arguments` has a name for
+    each `Pi`.
+    """
+
+    parameters: tuple[Parameter, ...]
+    arguments: tuple[str, ...]
+    precisions: frozenset[int] = frozenset()
+
+
+@frozen
+class Program:
+    """A file with all that it imports.
+
+    `own` has the definitions written in the file itself, in order, each with its interface, or
+    None for a helper. `gate_bodies` maps a gate to the definition that `--gates` gave it, which
+    takes the gate's arguments but for its controls.
+    """
+
+    globals: Mapping[str, Entry]
+    own: Mapping[str, Interface | None]
+    dialect: Literal["old", "new"]
+    gate_bodies: Mapping[str, str] = field(factory=dict)

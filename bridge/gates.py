@@ -1,0 +1,70 @@
+"""The one table of gate meanings, by name and signature. Controls and adjoints are derived."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from attrs import frozen
+
+Signature: TypeAlias = tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]
+
+
+@frozen
+class Meaning:
+    """An operation on a gate's first wire, controlled by its other wires.
+
+    `angle`, for the phase gate P, is in half-turns, or says how the gate's parameter gives it:
+    "root" is 2π/2^n, "radians" is the parameter itself. Each of `signs` is the value on which a
+    control fires; None takes it from the gate's next parameter. `value` is for Init and Term.
+    """
+
+    operation: Literal["X", "Y", "H", "P", "Init", "Term", "Meas", "Discard"]
+    angle: Fraction | Literal["root", "radians"] | None = None
+    signs: tuple[int | None, ...] = ()
+    value: int = 0
+
+
+def _on(wires: str, *parameters: str) -> Signature:
+    kinds = tuple("Bit" if wire == "b" else "Qubit" for wire in wires)
+    return parameters, kinds, kinds
+
+
+_Z, _S, _T = Fraction(1), Fraction(1, 2), Fraction(1, 4)
+
+TABLE: dict[tuple[str, Signature], Meaning] = {
+    ("Init0", ((), (), ("Qubit",))): Meaning("Init", value=0),
+    ("Init1", ((), (), ("Qubit",))): Meaning("Init", value=1),
+    ("Term0", ((), ("Qubit",), ())): Meaning("Term", value=0),
+    ("Term1", ((), ("Qubit",), ())): Meaning("Term", value=1),
+    ("Mea", ((), ("Qubit",), ("Bit",))): Meaning("Meas"),
+    ("Meas", ((), ("Qubit",), ("Bit",))): Meaning("Meas"),
+    ("Discard", ((), ("Bit",), ())): Meaning("Discard"),
+    ("H", _on("q")): Meaning("H"),
+    ("H_g", _on("q")): Meaning("H"),
+    ("C_H", _on("qq")): Meaning("H", signs=(1,)),
+    ("QNot", _on("q")): Meaning("X"),
+    ("Not_g", _on("q")): Meaning("X"),
+    ("CNot", _on("qq")): Meaning("X", signs=(1,)),
+    ("CNotGate", _on("qq", "Bool")): Meaning("X", signs=(None,)),
+    ("C_X", _on("qb")): Meaning("X", signs=(1,)),
+    ("Toffoli", _on("qqq")): Meaning("X", signs=(1, 1)),
+    ("ToffoliGate", _on("qqq", "Bool", "Bool")): Meaning("X", signs=(None, None)),
+    ("ToffoliGate_10", _on("qqq")): Meaning("X", signs=(1, 0)),
+    ("ToffoliGate_01", _on("qqq")): Meaning("X", signs=(0, 1)),
+    ("YGate", _on("q")): Meaning("Y"),
+    ("CY", _on("qq")): Meaning("Y", signs=(1,)),
+    ("ZGate", _on("q")): Meaning("P", _Z),
+    ("CZ", _on("q")): Meaning("P", _Z),  # as a `controlled` declaration
+    ("CZ", _on("qq")): Meaning("P", _Z, (1,)),
+    ("C_Z", _on("qb")): Meaning("P", _Z, (1,)),
+    ("SGate", _on("q")): Meaning("P", _S),
+    ("TGate", _on("q")): Meaning("P", _T),
+    ("Rot", _on("q", "Real")): Meaning("P", "radians"),
+    ("R", _on("qq", "Nat")): Meaning("P", "root", (1,)),
+}
+
+
+def meaning(name: str, signature: Signature) -> Meaning | None:
+    """None for an opaque gate: one with no published matrix."""
+    return TABLE.get((name, signature))

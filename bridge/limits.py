@@ -1,0 +1,61 @@
+"""The limits on work that keep every command finite."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from attrs import frozen
+
+T = TypeVar("T")
+
+MAX_FILE_BYTES = 64 << 20
+MAX_NESTING = 1000
+MAX_NUMBER_BITS = 1 << 16
+
+_FRAMES = 60_000
+_STACK_BYTES = 512 << 20
+_turn = threading.Lock()
+_state = threading.local()
+
+
+@frozen
+class Limits:
+    """The limits that a flag can raise."""
+
+    steps: int = 10_000_000
+    instance_size: int = 20_000_000
+
+
+def deep(work: Callable[[], T]) -> T:
+    """Run `work` with room for MAX_NESTING levels of input, and restore the interpreter after.
+
+    Length never needs this: long `let`s and vectors are flat in every IR. Nesting does.
+    """
+    if getattr(_state, "inside", False):
+        return work()
+    results: list[T] = []
+    errors: list[BaseException] = []
+
+    def target() -> None:
+        _state.inside = True
+        try:
+            results.append(work())
+        except BaseException as error:
+            errors.append(error)
+
+    with _turn:
+        frames, stack = sys.getrecursionlimit(), threading.stack_size(_STACK_BYTES)
+        sys.setrecursionlimit(max(frames, _FRAMES))
+        try:
+            thread = threading.Thread(target=target, daemon=True)
+            thread.start()
+            thread.join()
+        finally:
+            threading.stack_size(stack)
+            sys.setrecursionlimit(frames)
+    if errors:
+        raise errors.pop()
+    return results[0]

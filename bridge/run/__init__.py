@@ -1,0 +1,1 @@
+"""The direct run: a program at given parameters, to a gate list."""
