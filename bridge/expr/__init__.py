@@ -1,0 +1,67 @@
+"""Parameter expressions: the sizes, conditions and angles of λD, SZX and the YAML format."""
+
+from bridge.expr.binders import (
+    Contents,
+    Replacement,
+    Substitution,
+    affine,
+    first,
+    for_all,
+    iterate,
+    substitute,
+    summation,
+)
+from bridge.expr.evaluation import Scalar, Value, evaluate
+from bridge.expr.facts import Facts
+from bridge.expr.operations import (
+    all_of,
+    any_of,
+    at,
+    choose,
+    div,
+    divide,
+    eq,
+    floor_of,
+    ge,
+    gt,
+    implies,
+    is_condition,
+    is_natural,
+    le,
+    lt,
+    maximum,
+    minimum,
+    mod,
+    monus,
+    negate,
+    nonzero,
+    parts,
+    pick,
+    power,
+    real_function,
+)
+from bridge.expr.terms import (
+    FALSE,
+    ONE,
+    PI,
+    TRUE,
+    ZERO,
+    Expr,
+    const,
+    fresh_name,
+    hint_of,
+    total,
+    var,
+)
+
+# The words of the expression grammar, which no parameter may be called.
+RESERVED = frozenset({"and", "or", "not", "pi"})
+
+__all__ = [
+    "FALSE", "ONE", "PI", "RESERVED", "TRUE", "ZERO", "Contents", "Expr", "Facts", "Replacement",
+    "Scalar", "Substitution", "Value", "affine", "all_of", "any_of", "at", "choose", "const", "div",
+    "divide", "eq", "evaluate", "first", "floor_of", "for_all", "fresh_name", "ge", "gt", "hint_of",
+    "implies", "is_condition", "is_natural", "iterate", "le", "lt", "maximum", "minimum", "mod",
+    "monus", "negate", "nonzero", "parts", "pick", "power", "real_function", "substitute",
+    "summation", "total", "var",
+]  # fmt: skip

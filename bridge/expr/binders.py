@@ -1,0 +1,262 @@
+"""Expressions that bind a variable, and substitution, which has to rebuild them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import TypeAlias
+
+from attrs import frozen
+
+from bridge.errors import BridgeError
+from bridge.expr import operations as ops
+from bridge.expr.evaluation import evaluate
+from bridge.expr.terms import (
+    BINDERS,
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Atom,
+    Expr,
+    Monomial,
+    Number,
+    const,
+    fresh_name,
+    of,
+    total,
+    var,
+)
+
+_FOLDING_STEPS = 20_000
+
+
+@frozen
+class Contents:
+    """What replaces a vector parameter: its element at `indices`."""
+
+    indices: tuple[str, ...]
+    body: Expr
+
+    @property
+    def free(self) -> frozenset[str]:
+        return self.body.free - set(self.indices)
+
+
+Replacement: TypeAlias = Expr | Contents
+
+
+@frozen
+class Opened:
+    """A binder with ordinary names for its variables.
+
+    `outer` is `(count,)` for sum and all, `()` for first, and `(count, *initial)` for iterate;
+    `inner` are the bodies. `names` has the index, then an iterate's state.
+    """
+
+    op: str
+    names: tuple[str, ...]
+    outer: tuple[Expr, ...]
+    inner: tuple[Expr, ...]
+    result: int = 0
+
+
+def open_binder(atom: Atom, names: tuple[str, ...] = ()) -> Opened:
+    """Its variables get `names`, or fresh ones."""
+    states = (len(atom.args) - 1) // 2 if atom.op == "iterate" else 0
+    split = 0 if atom.op == "first" else 1 + states
+    names = names or (fresh_name("i"), *(fresh_name("x") for _ in range(states)))
+    renaming = {f"#{atom.height}.{i}": var(n, atom.real and i > 0) for i, n in enumerate(names)}
+    inner = tuple(substitute(body, renaming) for body in atom.args[split:])
+    return Opened(atom.op, names, atom.args[:split], inner, int(atom.name or 0))
+
+
+def close_binder(binder: Opened) -> Expr:
+    index, *states = binder.names
+    match binder.op:
+        case "sum":
+            return summation(index, binder.outer[0], binder.inner[0])
+        case "all":
+            return for_all(index, binder.outer[0], binder.inner[0])
+        case "first":
+            return first(index, binder.inner[0])
+    return iterate(index, binder.outer[0], states, binder.outer[1:], binder.inner, binder.result)
+
+
+def _bind(binder: Opened, real: bool = False) -> Expr:
+    height = 1 + max(e.height for e in (*binder.outer, *binder.inner))
+    renaming = {n: var(f"#{height}.{i}", real and i > 0) for i, n in enumerate(binder.names)}
+    inner = tuple(substitute(body, renaming) for body in binder.inner)
+    result = str(binder.result) if binder.op == "iterate" else ""
+    closed = of(Atom(binder.op, (*binder.outer, *inner), result, real))
+    if not closed.free and not real:
+        with suppress(BridgeError):
+            value = evaluate(closed, {}, _FOLDING_STEPS)
+            if isinstance(value, int):
+                return const(value)
+    return closed
+
+
+def summation(index: str, count: Expr, body: Expr) -> Expr:
+    """The sum of `body` over `index` from 0 to `count` - 1. The count is a natural number."""
+    if count is ZERO:
+        return ZERO
+    if count is ONE:
+        return substitute(body, {index: ZERO})
+    varying: dict[Monomial, Number] = {}
+    fixed: dict[Monomial, Number] = {}
+    for monomial, coefficient in body.terms.items():
+        depends = any(index in atom.free for atom, _ in monomial)
+        (varying if depends else fixed)[monomial] = coefficient
+    # One sum for each monomial makes sums of sums equal whenever their totals are.
+    sums = [count * Expr(fixed)]
+    for monomial, coefficient in varying.items():
+        inside = Expr({tuple(f for f in monomial if index in f[0].free): 1})
+        outside = Expr({tuple(f for f in monomial if index not in f[0].free): coefficient})
+        sums.append(outside * _bind(Opened("sum", (index,), (count,), (inside,)), inside.real))
+    return total(sums)
+
+
+def for_all(index: str, count: Expr, condition: Expr) -> Expr:
+    """Whether the condition holds for `index` from 0 to `count` - 1."""
+    conjuncts = []
+    for part in ops.parts(ops.nonzero(condition)):
+        if _convex(part, index):
+            ends = (substitute(part, {index: end}) for end in (ZERO, count - 1))
+            conjuncts.append(ops.implies(ops.ge(count, 1), ops.all_of(ends)))
+        else:
+            conjuncts.append(_bind(Opened("all", (index,), (count,), (part,))))
+    return ops.all_of(conjuncts)
+
+
+def _convex(condition: Expr, index: str) -> bool:
+    """Whether the condition holds throughout a range when it holds at both ends."""
+    atom = condition.atom
+    if index not in condition.free:
+        return True
+    if atom is None or atom.op not in ("ge", "eq"):
+        return False
+    return affine(atom.args[0], index) is not None
+
+
+def affine(e: Expr, name: str) -> tuple[Expr, Expr] | None:
+    """`(a, b)` with `e = a + b*name`, if there are such."""
+    rest: dict[Monomial, Number] = {}
+    slope: dict[Monomial, Number] = {}
+    for monomial, coefficient in e.terms.items():
+        inside = [(atom, power) for atom, power in monomial if name in atom.free]
+        if not inside:
+            rest[monomial] = coefficient
+        elif len(inside) == 1 and inside[0][0].op == "var" and inside[0][1] == 1:
+            slope[tuple(f for f in monomial if f != inside[0])] = coefficient
+        else:
+            return None
+    return Expr(rest), Expr(slope)
+
+
+def first(index: str, condition: Expr) -> Expr:
+    """The least natural number at which the condition holds."""
+    condition = ops.nonzero(condition)
+    return ZERO if condition is TRUE else _bind(Opened("first", (index,), (), (condition,)))
+
+
+def iterate(
+    index: str,
+    count: Expr,
+    states: Sequence[str],
+    initial: Sequence[Expr],
+    steps: Sequence[Expr],
+    result: int = 0,
+) -> Expr:
+    """State number `result` after `count` simultaneous steps."""
+    if count is ZERO:
+        return initial[result]
+    real = not all(e.whole for e in (*initial, *steps))
+    return _bind(Opened("iterate", (index, *states), (count, *initial), tuple(steps), result), real)
+
+
+_REBUILD: dict[str, Callable[..., Expr]] = {
+    "ge": lambda e: ops.ge(e, 0),
+    "eq": lambda e: ops.eq(e, 0),
+    "lt": lambda e: ops.lt(e, 0),
+    "not": ops.negate,
+    "and": lambda *conditions: ops.all_of(conditions),
+    "or": lambda *conditions: ops.any_of(conditions),
+    "if": ops.choose,
+    "min": ops.minimum,
+    "max": ops.maximum,
+    "div": ops.div,
+    "pow": ops.power,
+    "inverse": lambda e: ops.divide(ONE, e),
+    "floor": ops.floor_of,
+    "pick": lambda index, *items: ops.pick(index, items),
+}
+
+
+def rebuild(atom: Atom, args: Sequence[Expr]) -> Expr:
+    """The same operation on other arguments. Not for binders."""
+    if all(new is old for new, old in zip(args, atom.args, strict=True)):
+        return of(atom)
+    if atom.op in _REBUILD:
+        return _REBUILD[atom.op](*args)
+    return of(Atom(atom.op, tuple(args), atom.name, atom.real))
+
+
+def map_atoms(e: Expr, change: Callable[[Atom], Expr | None]) -> Expr:
+    """Replace the polynomial's atoms; None keeps one."""
+    kept: dict[Monomial, Number] = {}
+    changed = []
+    for monomial, coefficient in e.terms.items():
+        images = [change(atom) for atom, _ in monomial]
+        if all(new is None or new.atom is f[0] for new, f in zip(images, monomial, strict=True)):
+            kept[monomial] = coefficient
+            continue
+        term = const(coefficient)
+        for new, (atom, power) in zip(images, monomial, strict=True):
+            image = of(atom) if new is None else new
+            term = term * (image if power == 1 else ops.raised(image, power))
+        changed.append(term)
+    return total((Expr(kept), *changed)) if changed else e
+
+
+class Substitution:
+    """A simultaneous substitution that remembers its results."""
+
+    def __init__(self, values: Mapping[str, Replacement]) -> None:
+        self.values = values
+        self._done: dict[Atom, Expr] = {}
+
+    def __call__(self, e: Expr) -> Expr:
+        return e if self.values.keys().isdisjoint(e.free) else map_atoms(e, self._atom)
+
+    def _atom(self, atom: Atom) -> Expr | None:
+        if self.values.keys().isdisjoint(atom.free):
+            return None
+        if atom not in self._done:
+            self._done[atom] = self._replace(atom)
+        return self._done[atom]
+
+    def _replace(self, atom: Atom) -> Expr:
+        if atom.op in BINDERS:
+            binder = open_binder(atom)
+            outer, inner = tuple(map(self, binder.outer)), tuple(map(self, binder.inner))
+            return close_binder(Opened(binder.op, binder.names, outer, inner, binder.result))
+        if atom.op == "if":  # the side not taken may be undefined
+            condition = self(atom.args[0])
+            if condition is TRUE or condition is FALSE:
+                return self(atom.args[1 if condition is TRUE else 2])
+        args = [self(arg) for arg in atom.args]
+        value = self.values.get(atom.name) if atom.op in ("var", "at") else None
+        if isinstance(value, Contents):
+            return substitute(value.body, dict(zip(value.indices, args, strict=True)))
+        if value is None:
+            return rebuild(atom, args)
+        if atom.op == "at":
+            assert value.atom is not None, "a vector is replaced by Contents, or renamed"
+            return ops.at(value.atom.name, args, atom.real)
+        return value
+
+
+def substitute(e: Expr, values: Mapping[str, Replacement]) -> Expr:
+    """Replace variables. A natural variable must be given a value that is natural where used."""
+    return Substitution(values)(e)

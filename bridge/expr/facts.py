@@ -1,0 +1,162 @@
+"""What is known about the parameters at a point, and what follows from it."""
+
+from __future__ import annotations
+
+from bridge.expr import operations as ops
+from bridge.expr.binders import Opened, close_binder, map_atoms, open_binder, rebuild
+from bridge.expr.solver import refutable
+from bridge.expr.terms import BINDERS, CONDITIONS, FALSE, TRUE, Atom, Expr, of, var
+
+
+class Facts:
+    """An immutable set of conditions. A proof is sound; a failure to prove says nothing."""
+
+    __slots__ = ("_simplified", "known")
+
+    def __init__(self, known: tuple[Expr, ...] = ()) -> None:
+        self.known = known
+        self._simplified: dict[Atom, Expr] = {}
+
+    def assume(self, condition: Expr) -> Facts:
+        new = tuple(part for part in ops.parts(ops.nonzero(condition)) if part not in self.known)
+        return Facts(self.known + new) if new else self
+
+    def below(self, index: str, count: Expr) -> Facts:
+        """Inside a loop whose `index` runs from 0 to `count` - 1."""
+        return self.assume(ops.lt(var(index), count))
+
+    def proves(self, condition: Expr) -> bool:
+        return all(map(self._proves, ops.parts(ops.nonzero(condition))))
+
+    def _proves(self, goal: Expr) -> bool:
+        if goal in self.known:
+            return True
+        if goal is FALSE:
+            return refutable(self.known)
+        return refutable((*self._about(goal.free), ops.negate(goal)))
+
+    def _about(self, names: frozenset[str]) -> list[Expr]:
+        """The facts that are linked to these names."""
+        chosen: list[Expr] = []
+        rest = list(self.known)
+        while linked := [f for f in rest if not f.free or not names.isdisjoint(f.free)]:
+            chosen += linked
+            names = names.union(*(fact.free for fact in linked))
+            rest = [fact for fact in rest if fact not in linked]
+        return chosen
+
+    def decide(self, condition: Expr) -> bool | None:
+        if condition is TRUE or condition is FALSE:
+            return condition is TRUE
+        if self.proves(condition):
+            return True
+        return False if self.proves(ops.negate(condition)) else None
+
+    def equal(self, a: Expr, b: Expr) -> bool:
+        if a is b:
+            return True
+        difference = a - b
+        if not difference.height and self.proves(ops.eq(difference, 0)):
+            return True
+        simpler = self.simplify(difference)
+        return self.proves(ops.eq(simpler, 0)) or self.proves(ops.eq(self._merge_sums(simpler), 0))
+
+    def natural(self, e: Expr) -> bool:
+        return ops.is_natural(e) or (not e.real and self.proves(ops.ge(e, 0)))
+
+    def _merge_sums(self, e: Expr) -> Expr:
+        """Cancel the sums whose counts are equal and whose bodies add up to zero."""
+        groups: list[tuple[Opened, Expr, Expr]] = []
+        for monomial, coefficient in e.ordered():
+            sums = [atom for atom, power in monomial if atom.op == "sum" and power == 1]
+            if len(sums) != 1:
+                continue
+            term = Expr({monomial: coefficient})
+            factor = Expr({tuple(f for f in monomial if f[0] is not sums[0]): coefficient})
+            binder = open_binder(sums[0])
+            for i, (other, body, whole) in enumerate(groups):
+                if self.equal(other.outer[0], binder.outer[0]):
+                    shared = open_binder(sums[0], other.names).inner[0]
+                    groups[i] = other, body + factor * shared, whole + term
+                    break
+            else:
+                groups.append((binder, factor * binder.inner[0], term))
+        for binder, body, whole in groups:
+            if self.below(binder.names[0], binder.outer[0]).equal(body, body - body):
+                e = e - whole
+        return e
+
+    def simplify(self, e: Expr) -> Expr:
+        """An expression that equals `e` wherever these facts hold."""
+        return map_atoms(e, self._atom)
+
+    def _atom(self, atom: Atom) -> Expr | None:
+        if not atom.args:
+            return None
+        if atom not in self._simplified:
+            self._simplified[atom] = self._simplify_atom(atom)
+        return self._simplified[atom]
+
+    def _simplify_atom(self, atom: Atom) -> Expr:
+        if atom.op in BINDERS:
+            binder = open_binder(atom)
+            outer = tuple(map(self.simplify, binder.outer))
+            inside = self.below(binder.names[0], outer[0]) if outer else self
+            inner = tuple(map(inside.simplify, binder.inner))
+            return close_binder(Opened(binder.op, binder.names, outer, inner, binder.result))
+        if atom.op == "if":
+            return self.choose(self.simplify(atom.args[0]), *atom.args[1:])
+        result = rebuild(atom, [self.simplify(arg) for arg in atom.args])
+        new = result.atom
+        if new is not None and new.op in CONDITIONS:
+            answer = self.decide(result)
+            return result if answer is None else (TRUE if answer else FALSE)
+        if new is not None and new.op in ("min", "max"):
+            for large, small in (new.args, new.args[::-1]):
+                if self.proves(ops.ge(large, small)):
+                    return large if new.op == "max" else small
+        return result
+
+    def choose(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        """`choose`, but one side alone where it serves for both."""
+        if then is otherwise:
+            return then
+        answer = self.decide(condition)
+        if answer is not None:
+            return self.simplify(then if answer else otherwise)
+        yes, no = self.assume(condition), self.assume(ops.negate(condition))
+        agree = ops.eq(then, otherwise)
+        if agree is not FALSE and len(agree.atom.args[0].terms if agree.atom else ()) <= 6:
+            if yes.proves(agree):
+                return self.simplify(otherwise)
+            if no.proves(agree):
+                return self.simplify(then)
+        return ops.choose(condition, yes.simplify(then), no.simplify(otherwise))
+
+    def shorten(self, condition: Expr) -> Expr:
+        """One comparison in place of a compound condition, if one is equivalent to it."""
+        condition = self.simplify(condition)
+        atom = condition.atom
+        if atom is None or not any(a.args for arg in atom.args for a in arg.atoms()):
+            return condition
+        for e in _compared(atom, {})[:6]:
+            for test in (ops.ge(e, 0), ops.ge(e, 1), ops.ge(e, -1), ops.eq(e, 0)):
+                for candidate in (test, ops.negate(test)):
+                    if self.assume(candidate).proves(condition) and self.assume(condition).proves(
+                        candidate
+                    ):
+                        return candidate
+        return condition
+
+
+def _compared(atom: Atom, found: dict[Expr, None]) -> list[Expr]:
+    """The plain quantities whose sign matters somewhere in a condition."""
+    if atom.op not in BINDERS:
+        for arg in atom.args:
+            for inner in arg.atoms():
+                _compared(inner, found)
+    if atom.op in ("ge", "eq", "min", "max"):
+        e = atom.args[0] - atom.args[1] if len(atom.args) == 2 else atom.args[0]
+        if all(a.op not in ("min", "max", "if") and not ops.is_condition(of(a)) for a in e.atoms()):
+            found[e] = None
+    return list(found)

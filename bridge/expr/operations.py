@@ -1,0 +1,311 @@
+"""The operations that are not polynomial. Each folds what it can, whatever the parameters are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import floor, gcd, lcm
+
+from bridge.errors import DomainError, LimitError
+from bridge.expr.terms import (
+    CONDITIONS,
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Atom,
+    Expr,
+    Operand,
+    const,
+    lift,
+    of,
+)
+from bridge.limits import MAX_NUMBER_BITS
+
+REAL_FUNCTIONS = ("sin", "cos", "exp", "log", "sqrt")
+_MAX_EXPANDED_POWER = 8
+
+
+def _make(op: str, *args: Expr, real: bool = False) -> Expr:
+    return of(Atom(op, args, real=real))
+
+
+def _either_way(op: str, a: Expr, b: Expr) -> Expr:
+    return _make(op, *sorted((a, b), key=lambda e: e.rank), real=not (a.whole and b.whole))
+
+
+def _natural_atom(atom: Atom) -> bool:
+    match atom.op:
+        case "var" | "at":
+            return not atom.real
+        case "max":
+            return any(map(is_natural, atom.args))
+        case "if" | "pick" | "sum":
+            return all(map(is_natural, atom.args[1:]))
+        case "min" | "div" | "pow" | "iterate":
+            return all(map(is_natural, atom.args))
+    return atom.op in CONDITIONS or atom.op == "first"
+
+
+def is_natural(e: Expr) -> bool:
+    """Whether it is a natural number by its form alone."""
+    return e.whole and all(c > 0 for c in e.terms.values()) and all(map(_natural_atom, e.atoms()))
+
+
+def is_condition(e: Expr) -> bool:
+    """Whether it is 0 or 1 by its form alone."""
+    atom = e.atom
+    return e is TRUE or e is FALSE or (atom is not None and atom.op in CONDITIONS)
+
+
+def _scaled(e: Expr) -> tuple[Expr, Fraction]:
+    """A positive multiple of `e` whose variable part has coprime coefficients; and its constant."""
+    coefficients = [c for m, c in e.terms.items() if m]
+    scale = lcm(*(c.denominator for c in coefficients))
+    factor = Fraction(scale, gcd(*(int(c * scale) for c in coefficients)))
+    return Expr({m: c * factor for m, c in e.terms.items() if m}), e.offset * factor
+
+
+def _on_condition(body: Expr, holds_at_zero: bool, holds_at_one: bool) -> Expr:
+    if holds_at_zero == holds_at_one:
+        return const(int(holds_at_one))
+    return body if holds_at_one else negate(body)
+
+
+def ge(a: Operand, b: Operand) -> Expr:
+    e = lift(a) - b
+    if e.constant is not None:
+        return const(int(e.constant >= 0))
+    if e.real:
+        return negate(_make("lt", e))
+    body, exact = _scaled(e)
+    offset = floor(exact)
+    if is_condition(body):
+        return _on_condition(body, offset >= 0, offset + 1 >= 0)
+    if is_condition(-body):
+        return _on_condition(-body, offset >= 0, offset - 1 >= 0)
+    if offset >= 0 and is_natural(body):
+        return TRUE
+    if offset < 0 and is_natural(-body):
+        return FALSE
+    return _make("ge", body + offset)
+
+
+def le(a: Operand, b: Operand) -> Expr:
+    return ge(b, a)
+
+
+def lt(a: Operand, b: Operand) -> Expr:
+    return negate(ge(a, b))
+
+
+def gt(a: Operand, b: Operand) -> Expr:
+    return lt(b, a)
+
+
+def eq(a: Operand, b: Operand) -> Expr:
+    e = lift(a) - b
+    if e.constant is not None:
+        return const(int(e.constant == 0))
+    if e.real:
+        return _make("eq", e)
+    body, offset = _scaled(e)
+    if offset.denominator != 1:
+        return FALSE
+    if body.ordered()[0][1] < 0:
+        body, offset = -body, -offset
+    if is_condition(body):
+        return _on_condition(body, offset == 0, offset == -1)
+    if offset >= 0 and is_natural(body):
+        return ge(0, body + offset)
+    return _make("eq", body + offset)
+
+
+def nonzero(e: Expr) -> Expr:
+    return e if is_condition(e) else negate(eq(e, 0))
+
+
+def negate(condition: Expr) -> Expr:
+    atom = condition.atom
+    if atom is None or atom.op not in CONDITIONS:
+        return eq(condition, 0)
+    match atom.op:
+        case "ge":
+            return ge(-1, atom.args[0])
+        case "not":
+            return atom.args[0]
+        case "and":
+            return any_of(map(negate, atom.args))
+        case "or":
+            return all_of(map(negate, atom.args))
+    return _make("not", condition)
+
+
+def parts(condition: Expr, op: str = "and") -> tuple[Expr, ...]:
+    """The conjuncts of a condition, or with "or" its disjuncts."""
+    if condition is (TRUE if op == "and" else FALSE):
+        return ()
+    atom = condition.atom
+    return atom.args if atom is not None and atom.op == op else (condition,)
+
+
+def _connect(op: str, conditions: Iterable[Expr], absorbing: Expr) -> Expr:
+    # Bounds on one quantity collapse to the one that decides.
+    members: dict[Expr, Expr] = {}
+    for condition in conditions:
+        for part in parts(nonzero(condition), op):
+            atom = part.atom
+            if atom is None:
+                return absorbing
+            key = atom.args[0] - atom.args[0].offset if atom.op == "ge" else part
+            old = members.setdefault(key, part).atom
+            assert old is not None
+            if old is not atom and (atom.args[0].offset < old.args[0].offset) == (op == "and"):
+                members[key] = part
+    kept = set(members.values())
+    simple = (part for part in kept if part.atom is not None and part.atom.op not in ("and", "or"))
+    if any(negate(part) in kept for part in simple):
+        return absorbing
+    if len(kept) <= 1:
+        return kept.pop() if kept else ONE - absorbing
+    return _make(op, *sorted(members.values(), key=lambda e: e.rank))
+
+
+def all_of(conditions: Iterable[Expr]) -> Expr:
+    return _connect("and", conditions, FALSE)
+
+
+def any_of(conditions: Iterable[Expr]) -> Expr:
+    return _connect("or", conditions, TRUE)
+
+
+def implies(premise: Expr, conclusion: Expr) -> Expr:
+    return any_of((negate(premise), conclusion))
+
+
+def choose(condition: Expr, then: Operand, otherwise: Operand) -> Expr:
+    """`then` where the condition is not zero. Only the chosen side is ever evaluated."""
+    condition, a, b = nonzero(condition), lift(then), lift(otherwise)
+    if a is b or condition is TRUE:
+        return a
+    if condition is FALSE:
+        return b
+    if is_condition(a) and is_condition(b):
+        if a is TRUE or b is TRUE:
+            return any_of((condition, b) if a is TRUE else (negate(condition), a))
+        return any_of((all_of((condition, a)), all_of((negate(condition), b))))
+    # What both sides share stays outside, so that sums of many choices stay small.
+    shared = Expr({m: c for m, c in a.terms.items() if b.terms.get(m) == c})
+    a, b = a - shared, b - shared
+    if a.constant is not None and b.constant is not None:
+        return shared + b + (a - b) * condition if b is ZERO else shared + _if(condition, a, b)
+    return shared + _if(condition, a, b)
+
+
+def _if(condition: Expr, a: Expr, b: Expr) -> Expr:
+    return _make("if", condition, a, b, real=not (a.whole and b.whole))
+
+
+def minimum(a: Operand, b: Operand) -> Expr:
+    a, b = lift(a), lift(b)
+    if ge(a, b) is TRUE:
+        return b
+    return a if ge(b, a) is TRUE else _either_way("min", a, b)
+
+
+def maximum(a: Operand, b: Operand) -> Expr:
+    a, b = lift(a), lift(b)
+    if ge(a, b) is TRUE:
+        return a
+    return b if ge(b, a) is TRUE else _either_way("max", a, b)
+
+
+def monus(a: Operand, b: Operand) -> Expr:
+    """Subtraction that stops at zero."""
+    return maximum(lift(a) - b, 0)
+
+
+def div(a: Operand, b: Operand) -> Expr:
+    """The quotient rounded down; 0 when `b` is 0."""
+    a, b = lift(a), lift(b)
+    divisor = b.constant
+    if divisor == 0 or a is ZERO:
+        return ZERO
+    if divisor is not None and a.constant is not None:
+        return const(a.constant // divisor)
+    if isinstance(divisor, int) and divisor > 0 and a.whole:
+        quotient = Expr({m: c // divisor for m, c in a.terms.items() if not m or c % divisor == 0})
+        rest = a - quotient * divisor
+        return quotient if rest.constant is not None else quotient + _make("div", rest, b)
+    return _make("div", a, b)
+
+
+def mod(a: Operand, b: Operand) -> Expr:
+    return lift(a) - lift(b) * div(a, b)
+
+
+def divide(a: Operand, b: Operand) -> Expr:
+    """The exact quotient."""
+    b = lift(b)
+    if b is ZERO:
+        raise DomainError("division by zero")
+    if len(b.terms) == 1:
+        ((monomial, coefficient),) = b.terms.items()
+        if not any(atom.op in CONDITIONS for atom, _ in monomial):
+            return lift(a) * Expr({tuple((x, -p) for x, p in monomial): 1 / Fraction(coefficient)})
+    return lift(a) * _make("inverse", b, real=True)
+
+
+def power(base: Operand, exponent: Operand) -> Expr:
+    """The exponent is a natural number."""
+    base, exponent = lift(base), lift(exponent)
+    b, n = base.constant, exponent.constant
+    if n is not None and (not isinstance(n, int) or n < 0):
+        return _make("pow", base, exponent, real=not base.whole)  # an error if it is evaluated
+    if b is not None and n is not None:
+        if (max(abs(b.numerator), b.denominator).bit_length() - 1) * n <= MAX_NUMBER_BITS // 2:
+            return const(b ** int(n))
+    elif n is not None and n <= _MAX_EXPANDED_POWER:
+        return product([base] * int(n))
+    return ONE if b == 1 else _make("pow", base, exponent, real=not base.whole)
+
+
+def product(factors: Iterable[Expr]) -> Expr:
+    result = ONE
+    for factor in factors:
+        result = result * factor
+    return result
+
+
+def raised(e: Expr, exponent: int) -> Expr:
+    """`e` multiplied out to a whole power, which may be negative."""
+    if abs(exponent) > MAX_NUMBER_BITS:
+        raise LimitError(f"a polynomial has a degree above {MAX_NUMBER_BITS}")
+    result = product([e] * abs(exponent))
+    return result if exponent >= 0 else divide(ONE, result)
+
+
+def at(name: str, indices: Sequence[Expr], real: bool = False) -> Expr:
+    """An element of a vector parameter, counted from 0."""
+    return of(Atom("at", tuple(indices), name, real))
+
+
+def pick(index: Expr, items: Sequence[Expr]) -> Expr:
+    """`items[index]`."""
+    position = index.constant
+    if isinstance(position, int) and 0 <= position < len(items):
+        return items[position]
+    if items and all(item is items[0] for item in items):
+        return items[0]
+    return _make("pick", index, *items, real=not all(item.whole for item in items))
+
+
+def floor_of(e: Expr) -> Expr:
+    if e.constant is not None:
+        return const(floor(e.constant))
+    return e if e.whole else _make("floor", e)
+
+
+def real_function(name: str, e: Expr) -> Expr:
+    """One of REAL_FUNCTIONS."""
+    return _make(name, e, real=True)

@@ -1,0 +1,256 @@
+"""Parameter expressions in normal form: polynomials over atoms, shared so that `is` is equality.
+
+Arithmetic is exact, and `-` may go below zero. A condition is an expression that is 0 or 1.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import count
+from typing import TypeAlias
+from weakref import WeakValueDictionary
+
+from bridge.errors import LimitError
+from bridge.limits import MAX_NUMBER_BITS
+
+Number: TypeAlias = int | Fraction
+Monomial: TypeAlias = "tuple[tuple[Atom, int], ...]"
+Operand: TypeAlias = "Expr | int | Fraction"
+
+CONDITIONS = frozenset({"ge", "eq", "lt", "not", "and", "or", "all"})
+BINDERS = frozenset({"sum", "all", "first", "iterate"})
+MAX_TERMS = 20_000
+
+_names = count()
+
+
+def fresh_name(hint: str) -> str:
+    """A name used nowhere else. Printers show it as its hint."""
+    return f"{hint_of(hint)}#{next(_names)}"
+
+
+def hint_of(name: str) -> str:
+    return name.partition("#")[0] or "i"
+
+
+def _digest(*parts: str) -> str:
+    return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
+
+
+class Atom:
+    """A variable, or an operation that is not polynomial. Build these through `operations`.
+
+    A binder's variables are called `#h.0`, `#h.1`…, where h is its `height`, so expressions that
+    differ only in bound names are the same object.
+    """
+
+    __slots__ = ("__weakref__", "args", "free", "height", "name", "op", "rank", "real")
+    _pool: WeakValueDictionary[tuple[object, ...], Atom] = WeakValueDictionary()
+
+    op: str
+    name: str
+    args: tuple[Expr, ...]
+    real: bool
+    free: frozenset[str]
+    height: int
+    rank: tuple[str, int]
+
+    def __new__(
+        cls, op: str, args: tuple[Expr, ...] = (), name: str = "", real: bool = False
+    ) -> Atom:
+        key = (op, name, real, args)
+        atom = cls._pool.get(key)
+        if atom is None:
+            atom = cls._pool[key] = super().__new__(cls)
+            atom.op, atom.name, atom.args, atom.real = op, name, args, real
+            atom.height = max((arg.height for arg in args), default=0) + (op in BINDERS)
+            free = frozenset[str]().union(*(arg.free for arg in args))
+            if op in BINDERS:
+                free = frozenset(n for n in free if not n.startswith(f"#{atom.height}."))
+            atom.free = free | {name} if op in ("var", "at") else free
+            atom.rank = _rank(atom)
+        return atom
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Atom, (self.op, self.args, self.name, self.real)
+
+
+def _rank(atom: Atom) -> tuple[str, int]:
+    """An order that does not depend on how many fresh names were drawn earlier."""
+    hint, _, serial = atom.name.partition("#")
+    if not hint:
+        hint, serial = atom.name, ""
+    age = int(serial) if serial.isdigit() else 0
+    if atom.op == "var":
+        return f"0{hint}", age
+    shape = _digest(atom.op, hint, *(arg.rank[0] for arg in atom.args))
+    return f"1{shape}", age + sum(arg.rank[1] * (i + 1) for i, arg in enumerate(atom.args))
+
+
+class Expr:
+    """A sum of monomials with rational coefficients. Use + - * on these and on numbers."""
+
+    __slots__ = ("__weakref__", "_rank", "free", "height", "real", "terms")
+    _pool: WeakValueDictionary[frozenset[object], Expr] = WeakValueDictionary()
+
+    terms: dict[Monomial, Number]
+    free: frozenset[str]
+    height: int
+    real: bool  # may be no whole number, even if its coefficients are whole
+    _rank: tuple[str, int] | None
+
+    def __new__(cls, terms: dict[Monomial, Number]) -> Expr:
+        terms = {m: _tidy(c) for m, c in terms.items() if c}
+        key = frozenset(terms.items())
+        expr = cls._pool.get(key)
+        if expr is None:
+            expr = cls._pool[key] = super().__new__(cls)
+            expr.terms, expr._rank = terms, None
+            free: frozenset[str] = frozenset()
+            height, real = 0, False
+            for monomial in terms:
+                for atom, power in monomial:
+                    free = free | atom.free if free else atom.free
+                    height = max(height, atom.height)
+                    real = real or atom.real or power < 0
+            expr.free, expr.height, expr.real = free, height, real
+        return expr
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Expr, (self.terms,)
+
+    @property
+    def rank(self) -> tuple[str, int]:
+        if self._rank is None:
+            parts = sorted(
+                f"{c.numerator:x}/{c.denominator:x}" + "".join(f"{a.rank[0]}^{p}" for a, p in m)
+                for m, c in self.terms.items()
+            )
+            age = sum(a.rank[1] * (2 if c > 0 else 3) for m, c in self.terms.items() for a, _ in m)
+            self._rank = _digest(*parts), age
+        return self._rank
+
+    def ordered(self) -> list[tuple[Monomial, Number]]:
+        """The terms in a fixed order, the constant last."""
+        return sorted(self.terms.items(), key=lambda t: (not t[0], [(a.rank, p) for a, p in t[0]]))
+
+    @property
+    def constant(self) -> Number | None:
+        """The value, if it is a plain number."""
+        if not self.terms:
+            return 0
+        return self.terms.get(()) if len(self.terms) == 1 else None
+
+    @property
+    def offset(self) -> Number:
+        return self.terms.get((), 0)
+
+    @property
+    def atom(self) -> Atom | None:
+        """The atom, if it is just that."""
+        if len(self.terms) == 1:
+            ((monomial, coefficient),) = self.terms.items()
+            if coefficient == 1 and len(monomial) == 1 and monomial[0][1] == 1:
+                return monomial[0][0]
+        return None
+
+    @property
+    def whole(self) -> bool:
+        """Whether it is a whole number by its form."""
+        return not self.real and all(isinstance(c, int) for c in self.terms.values())
+
+    def atoms(self) -> Iterator[Atom]:
+        return (atom for monomial in self.terms for atom, _ in monomial)
+
+    def __add__(self, other: Operand) -> Expr:
+        return total((self, lift(other)))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Expr:
+        return Expr({m: -c for m, c in self.terms.items()})
+
+    def __sub__(self, other: Operand) -> Expr:
+        terms = dict(self.terms)
+        for monomial, coefficient in lift(other).terms.items():
+            terms[monomial] = terms.get(monomial, 0) - coefficient
+        return Expr(terms)
+
+    def __rsub__(self, other: Operand) -> Expr:
+        return lift(other) - self
+
+    def __mul__(self, other: Operand) -> Expr:
+        other = lift(other)
+        if len(self.terms) * len(other.terms) > MAX_TERMS:
+            raise LimitError(f"an expression has more than {MAX_TERMS} terms")
+        terms: dict[Monomial, Number] = {}
+        for left, a in self.terms.items():
+            for right, b in other.terms.items():
+                monomial = _times(left, right)
+                terms[monomial] = terms.get(monomial, 0) + a * b
+        return Expr(terms)
+
+    __rmul__ = __mul__
+
+    def __repr__(self) -> str:
+        def factor(atom: Atom, power: int) -> str:
+            args = f"({', '.join(map(repr, atom.args))})" if atom.args else ""
+            head = atom.name if atom.op in ("var", "at") else atom.op
+            return head + args + (f"^{power}" if power != 1 else "")
+
+        terms = (
+            "*".join(([str(c)] if c != 1 or not m else []) + [factor(a, p) for a, p in m])
+            for m, c in self.ordered()
+        )
+        return " + ".join(terms) or "0"
+
+
+def _tidy(number: Number) -> Number:
+    if max(number.numerator.bit_length(), number.denominator.bit_length()) > MAX_NUMBER_BITS:
+        raise LimitError(f"a number has more than {MAX_NUMBER_BITS} bits")
+    return number.numerator if number.denominator == 1 else number
+
+
+def _times(left: Monomial, right: Monomial) -> Monomial:
+    if not left or not right:
+        return left or right
+    powers = dict(left)
+    for atom, power in right:
+        powers[atom] = 1 if atom.op in CONDITIONS else powers.get(atom, 0) + power
+    return tuple(sorted(((a, p) for a, p in powers.items() if p), key=_factor_order))
+
+
+def _factor_order(factor: tuple[Atom, int]) -> tuple[object, ...]:
+    return factor[0].rank, factor[0].name, id(factor[0])
+
+
+def const(value: Number) -> Expr:
+    return Expr({(): value})
+
+
+def lift(value: Operand) -> Expr:
+    return value if isinstance(value, Expr) else const(value)
+
+
+def of(atom: Atom, power: int = 1) -> Expr:
+    return Expr({((atom, power),): 1})
+
+
+def var(name: str, real: bool = False) -> Expr:
+    """A natural number, or with `real` any real."""
+    return of(Atom("var", name=name, real=real))
+
+
+def total(parts: Iterable[Expr]) -> Expr:
+    terms: dict[Monomial, Number] = {}
+    for part in parts:
+        for monomial, coefficient in part.terms.items():
+            terms[monomial] = terms.get(monomial, 0) + coefficient
+    return Expr(terms)
+
+
+ZERO, ONE = const(0), const(1)
+FALSE, TRUE = ZERO, ONE
+PI = of(Atom("pi", real=True))
