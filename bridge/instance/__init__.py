@@ -1,0 +1,1 @@
+"""The plain ZX graph of a family at given parameters. Importing this imports numpy."""

@@ -1,0 +1,1 @@
+"""Families of scalable ZX diagrams, and the passes over them."""
