@@ -1,0 +1,126 @@
+"""The values of the direct run.
+
+A `Nat` is an int, and a `Real` a Fraction, PiMultiple or float. Everything built by a constructor
+is a tuple `(name, *indices, *fields)`, and so are pairs and types, under the tags below.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Final, TypeAlias
+
+from attrs import define, frozen
+
+from bridge.errors import Span
+
+Value: TypeAlias = Any
+
+# Opcode, destination slot, two operands, and the place to blame.
+Instruction: TypeAlias = tuple[int, int, Any, Any, Span | None]
+Block: TypeAlias = list[Instruction]
+
+PAIR: Final = "(,)"
+TENSOR: Final = "(*)"  # left, right
+EXISTS: Final = "(∃)"  # left, a function to the right
+PI: Final = "(→)"  # domain, a function to the codomain
+BANG: Final = "(!)"
+CIRC: Final = "(Circ)"
+REAL: Final = "(Real)"
+UNIT_TYPE: Final = ("(Unit)",)
+TYPE: Final = ("(Type)",)
+UNIT: Final = ("()",)
+TRUE: Final = ("True",)
+FALSE: Final = ("False",)
+
+
+class Wire:
+    """A wire is its own identity; it gets a number only in the finished circuit."""
+
+    __slots__ = ()
+
+
+class Qubit(Wire):
+    __slots__ = ()
+
+
+class Bit(Wire):
+    __slots__ = ()
+
+
+def new_wire(object_name: str) -> Wire:
+    return Bit() if object_name == "Bit" else Qubit()
+
+
+@define(eq=False)
+class Closure:
+    """Its frame is its arguments, then `rest`. With no arguments, it is a suspended `!` value."""
+
+    arity: int
+    code: Block
+    rest: Sequence[Value]
+    cost: int
+
+
+@frozen(eq=False)
+class Native:
+    """A function written in Python. It returns a value, or a `Call` for the machine to make."""
+
+    arity: int
+    function: Callable[..., Value]
+
+
+@define(eq=False)
+class Partial:
+    function: Closure | Native
+    args: Sequence[Value]
+
+
+@define(eq=False)
+class Call:
+    function: Value
+    args: Sequence[Value]
+    then: Callable[[Value], Value]
+
+
+@define(eq=False)
+class Thunk:
+    """A parameter or type that is computed at most once, when something looks inside it."""
+
+    closure: Closure | None
+    value: Value = None
+
+
+ERASED: Final = Thunk(None)  # an erased argument that was left out
+UNKNOWN: Final = Thunk(None)  # one that nothing determines
+
+
+def wires(value: Value) -> list[Wire]:
+    """Left to right, and so vectors head first."""
+    found, todo = [], [value]
+    while todo:
+        value = todo.pop()
+        if type(value) is tuple:
+            todo += value[:0:-1]
+        elif isinstance(value, Wire):
+            found.append(value)
+    return found
+
+
+def rewire(shape: Value, replacements: Iterator[Value]) -> Value:
+    """`shape` with the next of `replacements` for each of its wires."""
+    parents: list[tuple[list[Value], Iterator[Value]]] = []
+    done: list[Value] = []
+    rest = iter((shape,))
+    while True:
+        for part in rest:
+            if type(part) is tuple:
+                parents.append((done, rest))
+                done, rest = [], iter(part)
+                break
+            done.append(next(replacements) if isinstance(part, Wire) else part)
+        else:
+            if not parents:
+                return done[0]
+            built = tuple(done)
+            done, rest = parents.pop()
+            done.append(built)

@@ -1,0 +1,6 @@
+"""A family against the program's own circuit. Importing this imports numpy."""
+
+from bridge.verify.report import Comparison, Report
+from bridge.verify.verification import verify
+
+__all__ = ["Comparison", "Report", "verify"]

@@ -1,0 +1,55 @@
+"""Parameter values to try, from small to large."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from random import Random
+
+from bridge.core.program import Parameter, Program
+from bridge.errors import DomainError, LimitError
+from bridge.limits import Limits
+from bridge.run import draw_point
+
+_STEPS = 300_000  # to build the arguments of one candidate
+
+
+class _Chooser:
+    """Draws values for one point. Naturals are at most `size`, and the `largest`-th is `size`."""
+
+    def __init__(self, random: Random, size: int, largest: int, least: int) -> None:
+        self.random, self.size, self.largest, self.least = random, size, largest, least
+        self.naturals = 0
+
+    def __call__(self, parameter: Parameter) -> object:
+        if parameter.kind == "bool":
+            return self.random.randrange(2)
+        if parameter.kind == "real":
+            # Mostly positive, so that roots and logarithms are defined.
+            return Fraction(self.random.randrange(-1000, 3000), 1000)
+        if parameter.depth:
+            return self.random.randint(0, self.size)
+        self.naturals += 1
+        if self.naturals - 1 == self.largest:
+            return self.size
+        return self.random.randint(self.least, self.size)
+
+
+def candidates(
+    program: Program, name: str, at: Mapping[str, object], size: int, tries: int, limits: Limits
+) -> Iterator[tuple[dict[str, object], bool]]:
+    """Points that extend `at`, each with whether its `Eq` arguments hold. Some may repeat."""
+    interface = program.own[name]
+    free = [p for p in interface.parameters if p.name not in at] if interface else []
+    naturals = sum(p.kind == "nat" and not p.depth for p in free)
+    if all(p.kind == "nat" and not p.depth for p in free):
+        tries = min(tries, 3 * (size + 1) ** (naturals - 1) if naturals > 1 else 1)
+    random = Random(size)
+    for attempt in range(tries):
+        # The first attempts keep every loop running; later ones may empty some.
+        least = min(size, 2) if attempt % 2 == 0 and attempt < 8 else 0
+        choose = _Chooser(random, size, (size + attempt) % max(naturals, 1), least)
+        try:
+            yield draw_point(program, name, at, choose, Limits(steps=min(limits.steps, _STEPS)))
+        except (DomainError, LimitError):
+            continue  # the types themselves are undefined or huge here, or disagree with `at`

@@ -1,0 +1,123 @@
+"""A family against its program, at points chosen inside and outside the domain."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import evolve
+
+from bridge.core.program import Gate, Program
+from bridge.errors import DomainError, LimitError, OutsideError
+from bridge.instance import instantiate
+from bridge.limits import Limits
+from bridge.run import run
+from bridge.szx.diagram import Family
+from bridge.verify.channels import compare
+from bridge.verify.contraction import TooLarge
+from bridge.verify.networks import from_circuit, from_instance
+from bridge.verify.points import candidates
+from bridge.verify.report import Comparison, Outcome, Report
+
+_SIZES = (0, 1, 2, 3, 4, 5, 6, 7, 9, 12)
+_FURTHER = (8, 10, 11, *range(13, 65), 100, 128, 256)  # for a domain with few small points
+_PER_SIZE = 2  # points inside the domain
+_OUTSIDE_PER_SIZE = 6
+_TRIES_PER_SIZE = 150
+_ENOUGH = 3  # equal points
+_GATES = 4_000  # in all, after which enough is enough
+_STEPS = 2_000_000  # for a point that the user did not ask for
+_MAX_VERTICES = 2_000_000
+
+
+def verify(
+    program: Program, name: str, family: Family, at: Mapping[str, object], limits: Limits
+) -> Report:
+    """Compare at `at`, with several values for each parameter that it leaves out."""
+    interface = program.own.get(name)
+    if interface is None:
+        raise OutsideError(f"`{name}` is not a circuit")
+    search = _Search(program, name, family, limits)
+    if all(parameter.name in at for parameter in interface.parameters):
+        search.visit(at, limits.steps)
+        return Report(name, tuple(search.comparisons))
+    for size in _SIZES + _FURTHER:
+        search.explore(at, size)
+        tally = Counter(comparison.outcome for comparison in search.comparisons)
+        enough = tally["equal"] >= _ENOUGH
+        if tally["different"] or tally["too large"] >= _ENOUGH:
+            break
+        if enough and (size not in _SIZES[:-1] or search.gates > _GATES):
+            break
+    return Report(name, tuple(search.comparisons))
+
+
+class _Search:
+    def __init__(self, program: Program, name: str, family: Family, limits: Limits) -> None:
+        self.program, self.name, self.family, self.limits = program, name, family, limits
+        self.signatures = {
+            entry.name: entry.signature
+            for entry in program.globals.values()
+            if isinstance(entry, Gate)
+        }
+        self.comparisons: list[Comparison] = []
+        self.seen: set[str] = set()
+        self.gates = 0
+
+    def explore(self, at: Mapping[str, object], size: int) -> None:
+        inside = outside = 0
+        for point, holds in candidates(
+            self.program, self.name, at, size, _TRIES_PER_SIZE, self.limits
+        ):
+            if repr(point) in self.seen or (not holds and outside >= _OUTSIDE_PER_SIZE):
+                continue
+            self.seen.add(repr(point))
+            outcome = self.visit(point, min(self.limits.steps, _STEPS))
+            if outcome == "outside the domain":
+                outside += 1
+            elif (inside := inside + 1) == _PER_SIZE or outcome != "equal":
+                return
+
+    def visit(self, point: Mapping[str, Any], steps: int) -> Outcome:
+        try:
+            outcome, detail = self._compare(point, steps)
+        except LimitError as error:
+            outcome, detail = "too large", error.diagnostics[0].message
+        except TooLarge:
+            outcome, detail = "too large", "an opaque gate has too many wires"
+        self.comparisons.append(Comparison(point, outcome, detail))
+        return outcome
+
+    def _compare(self, point: Mapping[str, Any], steps: int) -> tuple[Outcome, str]:
+        circuit, refusal = None, ""
+        try:
+            circuit = run(self.program, self.name, point, evolve(self.limits, steps=steps))
+        except DomainError as error:
+            refusal = str(error)
+        names = {parameter.name for parameter in self.family.parameters}
+        try:
+            instance = instantiate(
+                self.family, {k: point[k] for k in point.keys() & names}, self.limits
+            )
+        except DomainError as error:
+            if circuit is None:
+                return "outside the domain", ""
+            return "different", f"the program has a circuit, but the family says: {error}"
+        if circuit is None:
+            return "different", f"the family has an instance, but the program says: {refusal}"
+        self.gates += len(circuit.operations)
+        if len(instance.kind) > _MAX_VERTICES:
+            return "too large", f"{len(instance.kind):,} vertices"
+        bits, output_bits = (
+            [i for i, wire in enumerate(side) if circuit.kinds[wire] == "Bit"]
+            for side in (circuit.inputs, circuit.outputs)
+        )
+        expected, actual = from_circuit(circuit), from_instance(instance, self.signatures)
+        result = compare(expected, actual, bits)
+        marked = [
+            flags.nonzero()[0].tolist() for flags in (instance.input_bits, instance.output_bits)
+        ]
+        if result[0] == "equal" and marked != [bits, output_bits]:
+            return "different", "they disagree on which wires are bits"
+        return result
