@@ -1,1 +1,7 @@
 """λD, the calculus of Borgna and Romero, with the extensions that real programs need."""
+
+from bridge.lambd.judgement import check, extensions, judge
+from bridge.lambd.parser import parse
+from bridge.lambd.printer import show, show_definition, show_type
+
+__all__ = ["check", "extensions", "judge", "parse", "show", "show_definition", "show_type"]

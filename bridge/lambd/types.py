@@ -47,6 +47,13 @@ class Vec:
             return self.element
         return substitute(self.element, {self.index: position})
 
+    def slice(self, start: Expr, count: Expr) -> Vec:
+        """The type of the `count` elements from `start` on."""
+        if self.index is None or start is expr.ZERO:
+            return Vec(self.element, count, self.index)
+        index = expr.fresh_name(self.index)
+        return vec(self.at(expr.var(index) + start), count, index)
+
 
 @frozen
 class Arrow:

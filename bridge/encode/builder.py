@@ -1,0 +1,209 @@
+"""A diagram under construction: wires that can be plugged together, and nested boxes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from bridge import expr
+from bridge.expr import Expr
+from bridge.szx.diagram import (
+    Box,
+    Diagram,
+    Gate,
+    Gather,
+    Ground,
+    Hadamard,
+    Node,
+    Permutation,
+    Range,
+    Spider,
+    Split,
+    Wire,
+)
+
+
+class Draft(NamedTuple):
+    """A node whose wires may yet be plugged into others. `rest` are its other fields."""
+
+    kind: type[Node]
+    inputs: Sequence[Wire]
+    outputs: Sequence[Wire]
+    rest: tuple[Any, ...] = ()
+
+
+class Crossing(NamedTuple):
+    """A wire outside a box and its counterpart inside."""
+
+    outer: Wire
+    inner: Wire
+    entering: bool
+
+
+class Builder:
+    """While `mirrored`, what is added is replaced by its adjoint."""
+
+    def __init__(self) -> None:
+        self.mirrored = False
+        self._widths: list[Expr] = []
+        self._parents: list[Wire] = []
+        self._levels: list[list[Draft]] = [[]]
+
+    def wire(self, width: Expr) -> Wire:
+        self._widths.append(width)
+        self._parents.append(len(self._parents))
+        return self._parents[-1]
+
+    def find(self, wire: Wire) -> Wire:
+        parents = self._parents
+        while parents[wire] != wire:
+            parents[wire] = parents[parents[wire]]
+            wire = parents[wire]
+        return wire
+
+    def width(self, wire: Wire) -> Expr:
+        return self._widths[self.find(wire)]
+
+    def plug(self, a: Wire, b: Wire) -> None:
+        """Join two wires of equal width, keeping the shorter way to write it."""
+        a, b = self.find(a), self.find(b)
+        first, second = self._widths[a], self._widths[b]
+        if first is not second and _complexity(second) < _complexity(first):
+            a, b = b, a
+        self._parents[b] = a
+
+    def add(self, draft: Draft, forward: bool = True) -> None:
+        self._levels[-1].append(_mirror(draft) if forward == self.mirrored else draft)
+
+    def split(self, whole: Wire, widths: Sequence[Expr], forward: bool) -> list[Wire]:
+        if len(widths) == 1:
+            return [whole]
+        parts = [self.wire(width) for width in widths]
+        self.add(Draft(Split, (whole,), parts), forward)
+        return parts
+
+    def gather(self, parts: Sequence[Wire], width: Expr, forward: bool) -> Wire:
+        if len(parts) == 1:
+            return parts[0]
+        whole = self.wire(width)
+        self.add(Draft(Gather, parts, (whole,)), forward)
+        return whole
+
+    def arrow(
+        self,
+        source: Wire,
+        shape: tuple[str, Range, tuple[Expr, ...], tuple[Range, ...]],
+        forward: bool,
+    ) -> Wire:
+        """`shape` has the fields of a Permutation."""
+        target = self.wire(self.width(source))
+        self.add(Draft(Permutation, (source,), (target,), shape), forward)
+        return target
+
+    def stamp(self, template: Template) -> list[Wire]:
+        """Add a copy of a gadget. The result is its inputs, then its outputs."""
+        base = len(self._parents)
+        self._widths += [expr.ONE] * template.wires
+        self._parents += range(base, base + template.wires)
+        for kind, inputs, outputs, rest in template.drafts:
+            self.add(Draft(kind, [base + w for w in inputs], [base + w for w in outputs], rest))
+        return [base + wire for wire in template.ports]
+
+    def open_box(self) -> None:
+        self._levels.append([])
+
+    def close_box(
+        self, over: Range, crossings: Sequence[Crossing], total: Callable[[Expr], Expr]
+    ) -> None:
+        """`total` gives the width of all the copies of a wire."""
+        drafts = self._levels.pop()
+        ends: dict[Wire, Crossing] = {}
+        for crossing in crossings:
+            other = ends.pop(self.find(crossing.inner), None)
+            if other is None:
+                ends[self.find(crossing.inner)] = crossing
+            else:  # a bare wire needs no box
+                self.plug(other.outer, crossing.outer)
+        if all(draft.kind in (Spider, Hadamard, Ground) for draft in drafts):
+            self._thicken(drafts, over, total)
+            for crossing in ends.values():
+                self.plug(crossing.outer, crossing.inner)
+            return
+        inputs = [c for c in ends.values() if c.entering != self.mirrored]
+        outputs = [c for c in ends.values() if c.entering == self.mirrored]
+        body = self._diagram(drafts, [c.inner for c in inputs], [c.inner for c in outputs])
+        outer = [c.outer for c in inputs], [c.outer for c in outputs]
+        self._levels[-1].append(Draft(Box, *outer, (over.index, over.count, body)))
+
+    def _thicken(self, drafts: list[Draft], over: Range, total: Callable[[Expr], Expr]) -> None:
+        """Copies of these nodes side by side are the same nodes on wider wires."""
+        wires: set[Wire] = set()
+        for draft in drafts:
+            legs = [self.find(wire) for wire in (*draft.inputs, *draft.outputs)]
+            wires.update(legs)
+            if draft.kind is Spider:
+                colour, phase, ranges = draft.rest
+                if ranges or over.index in phase.free or not _always_defined(phase):
+                    width = self._widths[legs[0]]
+                    if not ranges and width is not expr.ONE:
+                        ranges = (Range(expr.fresh_name("i"), width),)
+                    draft = draft._replace(rest=(colour, phase, (over, *ranges)))
+            self._levels[-1].append(draft)
+        totals = {width: total(width) for width in {self._widths[wire] for wire in wires}}
+        for wire in wires:
+            self._widths[wire] = totals[self._widths[wire]]
+
+    def finish(self, inputs: Sequence[Wire], outputs: Sequence[Wire]) -> Diagram:
+        (drafts,) = self._levels
+        return self._diagram(drafts, inputs, outputs)
+
+    def _diagram(
+        self, drafts: list[Draft], inputs: Sequence[Wire], outputs: Sequence[Wire]
+    ) -> Diagram:
+        numbers: dict[Wire, Wire] = {}
+        find = self.find
+
+        def local(wires: Sequence[Wire]) -> tuple[Wire, ...]:
+            return tuple([numbers.setdefault(find(wire), len(numbers)) for wire in wires])
+
+        first = local(inputs)
+        nodes = tuple([d.kind(local(d.inputs), local(d.outputs), *d.rest) for d in drafts])
+        last = local(outputs)
+        return Diagram(first, last, {n: self._widths[wire] for wire, n in numbers.items()}, nodes)
+
+
+class Template(NamedTuple):
+    """A gadget: nodes on `wires` wires of width 1, of which `ports` lead in and then out."""
+
+    wires: int
+    ports: tuple[Wire, ...]
+    drafts: tuple[Draft, ...]
+
+
+def _complexity(width: Expr) -> tuple[int, int, int]:
+    return width.height, sum(bool(atom.args) for atom in width.atoms()), len(width.terms)
+
+
+def _always_defined(phase: Expr) -> bool:
+    """Whether it can be evaluated even where its spider has no strands."""
+    return all(not a.args and power > 0 for monomial in phase.terms for a, power in monomial)
+
+
+def _mirror(draft: Draft) -> Draft:
+    kind, rest = draft.kind, draft.rest
+    if kind is Split or kind is Gather:
+        kind = Gather if kind is Split else Split
+    elif kind is Spider:
+        colour, phase, over = rest
+        rest = colour, phase if phase is expr.ONE else -phase, over
+    elif kind is Gate:
+        name, arguments, adjoint, controls = rest
+        rest = name, arguments, not adjoint, controls
+    elif kind is Permutation:
+        name, rows, widths, over = rest
+        if name == "reverse":
+            opposite = {rows.index: rows.count - 1 - expr.var(rows.index)}
+            rest = name, rows, (expr.substitute(widths[0], opposite),), over
+        else:
+            rest = "unzip" if name == "zip" else "zip", rows, widths, over
+    return Draft(kind, draft.outputs, draft.inputs, rest)
