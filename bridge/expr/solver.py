@@ -12,7 +12,7 @@ from functools import lru_cache
 from math import gcd
 
 from bridge.expr import operations as ops
-from bridge.expr.binders import open_binder, substitute
+from bridge.expr.binders import open_binder
 from bridge.expr.terms import CONDITIONS, FALSE, TRUE, ZERO, Atom, Expr, Monomial, of, var
 
 _MAX_BRANCHES = 600
@@ -178,9 +178,6 @@ def _consequences(atom: Atom, value: Expr) -> Iterator[Expr]:
             numbers = [item.constant for item in args[1:] if item.constant is not None]
             if len(numbers) == len(args) - 1 > 0:
                 yield ops.all_of((ops.ge(value, min(numbers)), ops.le(value, max(numbers))))
-        case "first":
-            binder = open_binder(atom)
-            yield ops.nonzero(substitute(binder.inner[0], {binder.names[0]: value}))
         case "sum":
             yield ops.implies(ops.eq(args[0], 0), ops.eq(value, 0))
             if not ops.is_natural(value):

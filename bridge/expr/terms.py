@@ -9,7 +9,7 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 from weakref import WeakValueDictionary
 
 from bridge.errors import LimitError
@@ -47,7 +47,7 @@ class Atom:
     """
 
     __slots__ = ("__weakref__", "args", "free", "height", "name", "op", "rank", "real")
-    _pool: WeakValueDictionary[tuple[object, ...], Atom] = WeakValueDictionary()
+    _pool: ClassVar[WeakValueDictionary[tuple[object, ...], Atom]] = WeakValueDictionary()
 
     op: str
     name: str
@@ -93,7 +93,7 @@ class Expr:
     """A sum of monomials with rational coefficients. Use + - * on these and on numbers."""
 
     __slots__ = ("__weakref__", "_rank", "free", "height", "real", "terms")
-    _pool: WeakValueDictionary[frozenset[object], Expr] = WeakValueDictionary()
+    _pool: ClassVar[WeakValueDictionary[frozenset[object], Expr]] = WeakValueDictionary()
 
     terms: dict[Monomial, Number]
     free: frozenset[str]

@@ -1,0 +1,6 @@
+"""From an elaborated program to λD: specialise it, and roll its recursion into loops."""
+
+from bridge.desugar.family import desugar
+from bridge.desugar.unrolled import from_circuit
+
+__all__ = ["desugar", "from_circuit"]

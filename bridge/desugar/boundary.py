@@ -1,0 +1,101 @@
+"""A family's inputs and outputs: columns become ports in the order that users expect.
+
+That order is left to right with vectors head first, so the columns of a vector of tuples are
+interleaved.
+"""
+
+from __future__ import annotations
+
+from bridge import expr
+from bridge.desugar import ir, shapes, sweeps, values
+from bridge.desugar.context import Context
+from bridge.desugar.ir import Wire
+from bridge.desugar.values import Data, Stretch, Value, Vector
+from bridge.lambd import types
+
+
+def _sides(vector: Vector) -> tuple[list[Stretch], list[Stretch]]:
+    """The fields that come before the rest of the chain, and those that come after it."""
+    stretch = shapes.stretch_of(vector)
+    if stretch is None:
+        return [], []
+    chain = vector.chain
+    fields = values.fields_of(stretch.cell, chain.fields - 1)
+    parts = fields[: chain.position], fields[chain.position :]
+    sides = [Stretch(stretch.length, stretch.index, Data("", part)) for part in parts]
+    before, after = ([side] if shapes.columns_of(side) else [] for side in sides)
+    return before, after
+
+
+def _in_order(stretch: Stretch) -> bool:
+    """Whether the stretch's one column is already a port."""
+
+    def forwards(value: Value) -> bool:
+        if isinstance(value, Vector):
+            before, after = _sides(value)
+            if after or not all(forwards(side.cell) for side in before):
+                return False
+        return all(map(forwards, shapes.children(value)))
+
+    return len(shapes.columns_of(stretch)) == 1 and forwards(stretch.cell)
+
+
+def _steps(stretch: Stretch) -> tuple[sweeps.Range, Value]:
+    steps = sweeps.Range(expr.fresh_name("k"), stretch.length)
+    return steps, shapes.rewired(shapes.cell_at(stretch, expr.var(steps.index)))
+
+
+def outputs(cx: Context, shape: Value) -> list[Wire]:
+    """Ports made from the shape's wires."""
+    if not isinstance(shape, Vector) and not shapes.children(shape):
+        return shapes.wires(shape)
+    before, after = _sides(shape) if isinstance(shape, Vector) else ([], [])
+    return [
+        *(_interleaved(cx, side) for side in before),
+        *(port for part in shapes.children(shape) for port in outputs(cx, part)),
+        *(sweeps.reverse(cx, _interleaved(cx, side)) for side in after),
+    ]
+
+
+def _interleaved(cx: Context, stretch: Stretch) -> Wire:
+    columns = shapes.columns_of(stretch)
+    if _in_order(stretch):
+        return columns[0]
+    steps, cell = _steps(stretch)
+    with cx.scope() as body:
+        ports = outputs(cx, cell)
+        whole = ir.new_wire(ir.tuple_type(ports), "cell")
+        cx.emit(ir.Rewire("tuple"), ports, [whole])
+    inputs = dict(zip(shapes.wires(cell), columns, strict=True))
+    (vector,), _ = sweeps.sweep(cx, steps, body, inputs, (), [whole])
+    return vector
+
+
+def inputs(cx: Context, shape: Value) -> list[Wire]:
+    """Ports from which the shape's wires are made."""
+    if not isinstance(shape, Vector) and not shapes.children(shape):
+        return shapes.wires(shape)
+    before, after = _sides(shape) if isinstance(shape, Vector) else ([], [])
+    return [
+        *(_separated(cx, side, flipped=False) for side in before),
+        *(port for part in shapes.children(shape) for port in inputs(cx, part)),
+        *(_separated(cx, side, flipped=True) for side in after),
+    ]
+
+
+def _separated(cx: Context, stretch: Stretch, flipped: bool) -> Wire:
+    columns = shapes.columns_of(stretch)
+    if _in_order(stretch) and not flipped:
+        return columns[0]
+    steps, cell = _steps(stretch)
+    with cx.scope() as inner:
+        ports = inputs(cx, cell)
+    whole = ir.new_wire(ir.tuple_type(ports), "cell")
+    body = [ir.Statement(ir.Rewire("untuple"), (whole,), tuple(ports)), *inner]
+    position = steps.count - 1 - expr.var(steps.index) if flipped else expr.var(steps.index)
+    element = types.substitute(whole.type, {steps.index: position})
+    port = ir.new_wire(types.vec(element, steps.count, steps.index), columns[0].name)
+    source = sweeps.reverse(cx, port) if flipped else port
+    vectors, _ = sweeps.sweep(cx, steps, body, {whole: source}, (), shapes.wires(cell))
+    cx.splice(map(ir.alias, vectors, columns))
+    return port

@@ -1,0 +1,333 @@
+"""Evaluate core terms with the parameters unknown. Gates leave statements behind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from bridge import expr
+from bridge.core import program
+from bridge.core import terms as core
+from bridge.desugar import branches, inhabit, values, vectors
+from bridge.desugar.builtins import builtin_value
+from bridge.desugar.calls import Calls
+from bridge.desugar.context import Context, UnreachableError
+from bridge.desugar.gates import gate_value
+from bridge.desugar.survey import Survey
+from bridge.desugar.values import (
+    Choice,
+    Data,
+    Dependent,
+    Lazy,
+    Named,
+    Number,
+    Pair,
+    Stretch,
+    Thunk,
+    Value,
+    Vector,
+    force,
+)
+from bridge.limits import Limits
+
+
+class Scope:
+    """Local variables. `own` is what the enclosing definition's name stands for, in a loop."""
+
+    __slots__ = ("own", "parent", "variables")
+
+    def __init__(self, variables: dict[str, Lazy], parent: Scope | None = None) -> None:
+        self.variables, self.parent = variables, parent
+        self.own: tuple[str, Value] | None = parent.own if parent else None
+
+    def __getitem__(self, name: str) -> Lazy:
+        scope: Scope | None = self
+        while scope is not None:
+            if name in scope.variables:
+                return scope.variables[name]
+            scope = scope.parent
+        raise KeyError(name)
+
+
+class Evaluator(Context):
+    def __init__(self, source: program.Program, limits: Limits, may_unfold_wires: bool) -> None:
+        super().__init__(source, limits)
+        self._calls = Calls(self, self._enter, may_unfold_wires)
+        self._globals: dict[str, Value] = {}
+
+    def closed(self, term: core.Term) -> Value:
+        return self.evaluate(term, Scope({}))
+
+    def _enter(
+        self,
+        definition: program.Definition,
+        survey: Survey,
+        arguments: Sequence[Lazy],
+        own: Value | None,
+    ) -> Value:
+        scope = Scope(dict(zip(survey.parameters, arguments, strict=True)))
+        scope.own = None if own is None else (definition.name, own)
+        return self.evaluate(survey.body, scope)
+
+    def apply(self, function: Value, argument: Lazy) -> Value:
+        match function:
+            case values.Function(call):
+                return call(argument)
+            case values.Suspended(resume):
+                return self.apply(resume(), argument)
+            case values.LinearFunction():
+                return vectors.call(self, function, force(argument))
+            case Choice():
+                return branches.resolve(self, function, lambda f: self.apply(f, argument))
+        raise self.outside("this needs a type that the program leaves undetermined", "annotate it")
+
+    def evaluate(self, term: core.Term, scope: Scope) -> Value:
+        self.step()
+        match term:
+            case core.Var(name):
+                return force(scope[name])
+            case core.App():
+                return self._application(term, scope)
+            case core.Global(name):
+                return scope.own[1] if scope.own and scope.own[0] == name else self._global(name)
+            case core.Force(body):
+                return self._forced(self.evaluate(body, scope))
+            case core.Lam(name, body):
+                return values.Function(lambda x: self.evaluate(body, Scope({name: x}, scope)))
+            case core.Pair(left, right):
+                return Pair(self.evaluate(left, scope), self.evaluate(right, scope))
+            case core.Let():
+                return self._let(term, 0, Scope({}, scope))
+            case core.Case(scrutinee, arms, span):
+                value = self.evaluate(scrutinee, scope)
+                with self.at(span):
+                    return self._case(value, arms, scope)
+            case core.NatLit(number):
+                return Number(expr.const(number))
+            case core.RealLit(real):
+                return Number(expr.const(real), "real")
+            case core.Builtin(name):
+                return builtin_value(self, name)
+            case core.Lift(body):
+                return values.Suspended(lambda: self.evaluate(body, scope))
+            case core.VecLit():
+                return self._literal(term, scope)
+            case core.Dictionary(methods):
+                return values.Dictionary(lambda index: self.evaluate(methods[index], scope))
+            case core.Select(dictionary, index):
+                instance = self.evaluate(dictionary, scope)
+                assert isinstance(instance, values.Dictionary)
+                return instance.method(index)
+            case core.Pi(name, first, second, mode):
+                return Dependent(mode, self._lazy(first, scope), self._family(name, second, scope))
+            case core.Sigma(bound, first, second):
+                family = self._family(bound or "", second, scope)
+                return Dependent(None, self._lazy(first, scope), family)
+            case core.Bang(body):
+                return values.Bang(self._lazy(body, scope))
+            case core.Unknown():
+                return values.Undetermined()
+
+    def _forced(self, value: Value) -> Value:
+        return value.resume() if isinstance(value, values.Suspended) else value
+
+    def _family(self, name: str, body: core.Term, scope: Scope) -> Callable[[Lazy], Value]:
+        return lambda x: force(self._lazy(body, Scope({name: x}, scope)))
+
+    def _lazy(self, term: core.Term, scope: Scope) -> Lazy:
+        """A term that is part of a type: it spends no wire and requires nothing."""
+        if isinstance(term, core.Var):
+            return scope[term.name]
+        facts = self.facts
+
+        def compute() -> Value:
+            self.in_type += 1
+            try:
+                with self.scope(facts):
+                    return self.evaluate(term, scope)
+            finally:
+                self.in_type -= 1
+
+        return Thunk(compute)
+
+    def _application(self, term: core.App, scope: Scope) -> Value:
+        value = self.evaluate(term.function, scope)
+        in_type = self._is_type(term.function)
+        arguments = [
+            self.evaluate(arg.term, scope)
+            if arg.mode is core.Mode.EXPLICIT and not in_type
+            else self._lazy(arg.term, scope)
+            for arg in term.args
+        ]
+        if term.span is not None:
+            self.places.append(term.span)
+        try:
+            for argument in arguments:
+                value = self.apply(value, argument)
+        finally:
+            if term.span is not None:
+                self.places.pop()
+        return value
+
+    def _is_type(self, head: core.Term) -> bool:
+        if isinstance(head, core.Global):
+            return isinstance(self.program.globals[head.name], program.Data)
+        return isinstance(head, core.Builtin) and head.name in ("Circ", "Real")
+
+    def _global(self, name: str) -> Value:
+        if name not in self._globals:
+            match entry := self.program.globals[name]:
+                case program.Definition():
+                    value = self._calls.value(entry)
+                case program.Gate():
+                    value = gate_value(self, entry)
+                case program.Constructor():
+                    arity = entry.erased + entry.fields
+                    value = values.curried(arity, lambda args: self._construct(entry, args))
+                case program.Data():
+                    value = values.curried(entry.arity, lambda args: Named(name, args))
+                case program.Object():
+                    value = Named(name)
+            self._globals[name] = value
+        return self._globals[name]
+
+    def _data(self, constructor: program.Constructor) -> program.Data:
+        data = self.program.globals[constructor.data]
+        assert isinstance(data, program.Data)
+        return data
+
+    def _construct(self, constructor: program.Constructor, arguments: Sequence[Lazy]) -> Value:
+        data, name = self._data(constructor), constructor.name
+        fields = tuple(map(force, arguments[constructor.erased :]))
+        if data.role == "bool":
+            return Number(expr.const(int(name == "True")), "bool")
+        if data.role == "nat":
+            return Number(self._number(fields[0]) + 1 if fields else expr.ZERO)
+        chain = inhabit.chain_of(self, data)
+        if chain is None:
+            return Data(name, fields, tuple(arguments[i] for i in constructor.indices))
+        if name == chain.nil:
+            return Vector(chain, (), fields)
+        cell = values.cell_of(fields[: chain.position] + fields[chain.position + 1 :])
+        return self._cons(cell, fields[chain.position])
+
+    def _cons(self, cell: Value, tail: Value) -> Value:
+        if isinstance(tail, Choice):
+            return branches.resolve(self, tail, lambda vector: self._cons(cell, vector))
+        assert isinstance(tail, Vector)
+        return Vector(tail.chain, (cell, *tail.segments), tail.end)
+
+    def _number(self, value: Value) -> expr.Expr:
+        if not isinstance(value, Number):
+            raise self.outside("this needs a size that the program leaves undetermined", "give it")
+        return value.value
+
+    def _literal(self, term: core.VecLit, scope: Scope) -> Value:
+        items = tuple(self.evaluate(item, scope) for item in term.items)
+        chain = inhabit.chain_of(self, self._data(inhabit.constructor(self, term.nil)))
+        if chain is not None:
+            return Vector(chain, items)
+        value = Data(term.nil, ())
+        for item in reversed(items):
+            value = Data(term.cons, (item, value))
+        return value
+
+    def _let(self, term: core.Let, start: int, scope: Scope) -> Value:
+        for position in range(start, len(term.bindings)):
+            binding = term.bindings[position]
+            pending = [(binding.pattern, self.evaluate(binding.value, scope))]
+            if not isinstance(binding.pattern, str):
+                with self.at(binding.span):
+                    self._destructure(pending, scope)
+                if pending:
+                    return self._let_undecided(term, position + 1, pending, scope)
+            else:
+                scope.variables[binding.pattern] = pending[0][1]
+        return self.evaluate(term.body, scope)
+
+    def _let_undecided(
+        self, term: core.Let, start: int, pending: list[tuple[core.Pattern, Value]], scope: Scope
+    ) -> Value:
+        """The rest of a `let`, once for each side of the `Choice` that a pattern met."""
+        pattern, choice = pending[-1]
+        assert isinstance(choice, Choice)
+
+        def side(value: Value) -> Value:
+            inner, rest = Scope({}, scope), [*pending[:-1], (pattern, value)]
+            self._destructure(rest, inner)
+            if rest:
+                return self._let_undecided(term, start, rest, inner)
+            return self._let(term, start, inner)
+
+        return branches.resolve(self, choice, side)
+
+    def _destructure(self, pending: list[tuple[core.Pattern, Value]], scope: Scope) -> None:
+        """Bind the patterns, stopping at one whose value is a `Choice`."""
+        while pending:
+            pattern, value = pending[-1]
+            if isinstance(value, Choice) and not isinstance(pattern, str):
+                return
+            pending.pop()
+            if isinstance(pattern, str):
+                scope.variables[pattern] = value
+            elif isinstance(pattern, core.PairPattern):
+                assert isinstance(value, Pair)
+                pending += ((pattern.right, value.right), (pattern.left, value.left))
+            else:
+                condition = self._matches(value, pattern.constructor)
+                self.require(condition, f"a value matches the pattern `{pattern.constructor}`")
+                self._bind(pattern, value, scope)
+
+    def _matches(self, value: Value, constructor: str) -> expr.Expr:
+        if isinstance(value, Data):
+            return expr.const(int(value.constructor == constructor))
+        if isinstance(value, Vector):
+            single = not all(isinstance(segment, Stretch) for segment in value.segments)
+            positive = expr.TRUE if single else expr.ge(value.length, 1)
+            return positive if constructor == value.chain.cons else expr.negate(positive)
+        positive = expr.ge(self._number(value), 1)
+        return positive if constructor in ("S", "True") else expr.negate(positive)
+
+    def _bind(self, pattern: core.ConPattern, value: Value, scope: Scope) -> None:
+        """The value is known to match."""
+        indices: Sequence[Lazy] = ()
+        fields: Sequence[Value] = ()
+        if isinstance(value, Data):
+            indices, fields = value.indices, value.fields
+        elif isinstance(value, Number) and pattern.fields:
+            fields = (Number(value.value - 1),)
+        elif isinstance(value, Vector) and pattern.constructor == value.chain.nil:
+            vectors.drop(self, value.segments)
+            fields = value.end
+        elif isinstance(value, Vector):
+            chain = value.chain
+            cell, tail = vectors.uncons(self, value)
+            others = values.fields_of(cell, chain.fields - 1)
+            indices = (Thunk(lambda: Number(tail.length)),)
+            fields = (*others[: chain.position], tail, *others[chain.position :])
+        scope.variables.update(zip(pattern.indices, indices, strict=True))
+        scope.variables.update(zip(pattern.fields, fields, strict=True))
+
+    def _case(self, value: Value, arms: Sequence[core.Branch], scope: Scope) -> Value:
+        if isinstance(value, Choice):
+            return branches.resolve(self, value, lambda side: self._case(side, arms, scope))
+
+        def arm(constructor: str) -> Value:
+            for branch in arms:
+                if branch.pattern.constructor == constructor:
+                    inner = Scope({}, scope)
+                    self._bind(branch.pattern, value, inner)
+                    return self.evaluate(branch.body, inner)
+            raise UnreachableError(
+                f"a `case` with no branch for `{constructor}` needs none", self.span
+            )
+
+        if isinstance(value, Data):
+            return arm(value.constructor)
+        if isinstance(value, Vector):
+            positive, zero = value.chain.cons, value.chain.nil
+        elif isinstance(value, Number) and value.kind == "bool":
+            positive, zero = "True", "False"
+        else:
+            positive, zero = "S", "Z"
+        condition = self._matches(value, positive)
+        return branches.branch(self, condition, lambda: arm(positive), lambda: arm(zero))

@@ -1,0 +1,173 @@
+"""Specialise one circuit: make up its arguments, evaluate it, and abstract over its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from bridge import expr
+from bridge.core.program import Definition, Interface, Parameter, Program
+from bridge.core.terms import Global
+from bridge.desugar import boundary, branches, inhabit, ir, lower, shapes, values, vectors
+from bridge.desugar.context import FIX_THE_SIZE, UnreachableError
+from bridge.desugar.evaluator import Evaluator
+from bridge.desugar.inhabit import Around, Inhabitant, ShapelessError
+from bridge.desugar.values import Data, Dependent, Kind, Lazy, Named, Number, Value, force
+from bridge.errors import Diagnostic, DomainError, OutsideError
+from bridge.expr import Expr, Facts
+from bridge.lambd import terms, types
+from bridge.limits import Limits, deep
+from bridge.run.circuit import PiMultiple
+
+_BASES = {"nat": types.NAT, "bool": types.BOOL, "real": types.REAL}
+
+
+def desugar(program: Program, name: str, at: Mapping[str, object], limits: Limits) -> terms.Term:
+    """A circuit as a λD function of the parameters that `at` does not fix."""
+    definition, interface = program.globals[name], program.own[name]
+    assert isinstance(definition, Definition) and interface is not None
+    try:
+        return deep(_Family(program, definition, interface, at, limits).term)
+    except UnreachableError as error:
+        message = f"`{name}` has no circuit here: it needs that {error.reason}"
+        raise DomainError(Diagnostic(message, error.span)) from None
+    except shapes.ShapeError:
+        message = f"in `{name}`, a parameter decides the form of a value, not just its size"
+    except ShapelessError as error:
+        message = f"`{name}` has an argument or result that is {error}"
+        help_ = "use `Vec` or another `simple` type built like it, or " + FIX_THE_SIZE
+        raise OutsideError(Diagnostic(message, definition.span, help=help_)) from None
+    except RecursionError:
+        message = f"`{name}` recurses too deeply, and not in a way that makes a loop"
+    raise OutsideError(Diagnostic(message, definition.span, help=FIX_THE_SIZE))
+
+
+class _Family:
+    def __init__(
+        self,
+        program: Program,
+        definition: Definition,
+        interface: Interface,
+        at: Mapping[str, object],
+        limits: Limits,
+    ) -> None:
+        self.definition, self.interface, self.at = definition, interface, at
+        # With no parameter left, the direct run unrolls faster, and the verdict says so.
+        self.cx = Evaluator(program, limits, any(p.name not in at for p in interface.parameters))
+        self.unmet: Iterator[Parameter] = iter(interface.parameters)
+        self.parameters: list[tuple[str, types.Type]] = []
+
+    def term(self) -> terms.Term:
+        cx = self.cx
+        cx.places.append(self.definition.span)
+        arguments, type_ = self._arguments()
+        inputs = [argument for argument in arguments if shapes.wires(argument)]
+        if isinstance(type_, Named) and type_.name == "Circ":
+            inputs.append(Inhabitant(cx)(type_.arguments[0]))
+        elif isinstance(type_, Dependent) and type_.mode is None:
+            inputs += self._hidden_input(type_)
+        conditions, cx.statements = cx.statements, []
+        ports = boundary.inputs(cx, Data("", tuple(inputs)))
+
+        value = cx.closed(Global(self.definition.name))
+        for argument in arguments:
+            value = cx.apply(value, argument)
+        value = self._unboxed(value, type_, inputs[-1] if inputs else values.UNIT)
+        results = boundary.outputs(cx, vectors.fused(cx, value))
+
+        needs = [s.operation for s in conditions if isinstance(s.operation, ir.Require)]
+        facts = Facts().assume(expr.all_of(need.condition for need in needs))
+        term = lower.function(cx.closed_block(ports, cx.statements, results), facts)
+        if needs:
+            term = terms.Let(tuple(terms.Require(n.condition, n.reason) for n in needs), term)
+        for name, parameter_type in reversed(self.parameters):
+            term = terms.ParamLam(name, parameter_type, term)
+        return term
+
+    def _arguments(self) -> tuple[list[Value], Value]:
+        cx, arguments = self.cx, []
+        type_ = inhabit.unbanged(cx.closed(self.definition.type))
+        for position, name in enumerate(self.interface.arguments):
+            binder = inhabit.function_type(type_)
+            argument: Value = values.Undetermined()
+            if position not in self.interface.precisions:
+                argument = Inhabitant(cx, name, self._parameter, self._equal)(binder.first)
+            arguments.append(argument)
+            type_ = inhabit.unbanged(binder.second(argument))
+        return arguments, type_
+
+    def _hidden_input(self, type_: Value) -> list[Value]:
+        """The input of the circuit inside an existential pair, if it holds one."""
+        while isinstance(type_, Dependent) and type_.mode is None:
+            type_ = inhabit.unbanged(type_.second(values.Undetermined()))
+        if isinstance(type_, Named) and type_.name == "Circ":
+            return [Inhabitant(self.cx)(type_.arguments[0])]
+        return []
+
+    def _unboxed(self, value: Value, type_: Value, argument: Value) -> Value:
+        match value:
+            case values.Choice():
+                return branches.resolve(self.cx, value, lambda v: self._unboxed(v, type_, argument))
+            case values.Suspended(resume):
+                return self._unboxed(resume(), type_, argument)
+            case values.Circuit(forward):
+                return forward(argument)
+            case values.Pair(left, right) if not shapes.plain(right):
+                return values.Pair(left, self._unboxed(right, type_, argument))
+        return value
+
+    def _parameter(self, kind: Kind, around: Around) -> Expr:
+        name = next(self.unmet).name
+        if name in self.at:
+            return self._given(name, self.at[name], around)
+        type_: types.Type = _BASES[kind]
+        for index, length in reversed(around):
+            type_ = types.vec(type_, length, index)
+        self.parameters.append((name, type_))
+        return inhabit.unknown(kind, around, name)
+
+    def _given(self, name: str, value: object, around: Around) -> Expr:
+        if not around:
+            return number(name, value)
+        if not isinstance(value, Sequence) or isinstance(value, str):
+            raise DomainError(f"`{name}` is a vector: give it as a list")
+        (index, length), *inner = around
+        self.cx.require(expr.eq(length, len(value)), f"the length of `{name}` is as its type says")
+        items = []
+        for position, item in enumerate(value):
+            here = expr.Substitution({index: expr.const(position)})
+            items.append(self._given(name, item, tuple((i, here(n)) for i, n in inner)))
+        return expr.pick(expr.var(index), items) if items else expr.ZERO
+
+    def _equal(self, left: Lazy, right: Lazy) -> None:
+        self.cx.require(_equality(force(left), force(right)), "its `Eq` argument holds")
+
+
+def number(name: str, value: object) -> Expr:
+    if isinstance(value, PiMultiple):
+        return expr.PI * value.factor
+    if isinstance(value, Expr):
+        return value
+    if not isinstance(value, int | float | Fraction):
+        raise DomainError(f"`{name}` is a number, not a vector")
+    return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
+
+
+def _equality(a: Value, b: Value) -> Expr:
+    if isinstance(a, Number) and isinstance(b, Number):
+        if a.kind == "bool":
+            truth = expr.nonzero(b.value)
+            return expr.choose(truth, expr.nonzero(a.value), expr.negate(expr.nonzero(a.value)))
+        return expr.eq(a.value, b.value)
+    if not shapes.plain(a) or not shapes.plain(b):
+        raise ShapelessError("an equality of functions")
+    if not shapes.alike(a, b):
+        return expr.FALSE
+    conditions = list(map(_equality, shapes.children(a), shapes.children(b)))
+    a, b = shapes.shape_of(a), shapes.shape_of(b)
+    if isinstance(a, values.Vector) and isinstance(b, values.Vector):
+        first, second = shapes.stretch_of(a), shapes.stretch_of(b)
+        if first and second:
+            same = _equality(first.cell, shapes.cell_at(second, expr.var(first.index)))
+            conditions.append(expr.for_all(first.index, first.length, same))
+    return expr.all_of(conditions)

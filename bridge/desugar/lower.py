@@ -1,0 +1,244 @@
+"""Write statements as a λD term, in the paper's own forms wherever they suffice."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+from bridge import expr
+from bridge.desugar import ir
+from bridge.desugar.ir import Wire
+from bridge.expr import Expr, Facts
+from bridge.lambd import terms, types
+from bridge.lambd.terms import App, Binding, Const, Name, Param, Pattern, Prim, Term, Var
+
+_UNIT = Const("*")
+
+
+def function(block: ir.Block, facts: Facts) -> Term:
+    return terms.Lam(_pattern(block.parameters, typed=True), _body(block, facts))
+
+
+def _body(block: ir.Block, facts: Facts) -> Term:
+    writer = _Writer(facts)
+    writer.write(block.statements)
+    return writer.close(_tuple([Var(wire.name) for wire in block.results]))
+
+
+def _tuple(parts: Sequence[Term]) -> Term:
+    return reduce(terms.Pair, parts) if parts else _UNIT
+
+
+def _pattern(wires: Sequence[Wire], typed: bool = False) -> Pattern:
+    names: list[Pattern] = [
+        Name(wire.name, wire.type if typed or _intricate(wire.type) else None) for wire in wires
+    ]
+    return reduce(terms.PairPattern, names) if names else terms.UnitPattern()
+
+
+def _intricate(type_: types.Type) -> bool:
+    """Whether a size has many forms, so that the checker should be told which one is meant."""
+    if not isinstance(type_, types.Vec):
+        return False
+    return any(atom.args for atom in type_.length.atoms()) or _intricate(type_.element)
+
+
+def _stated(type_: types.Vec) -> types.Vec | None:
+    return None if type_.index is None else type_
+
+
+class _Writer:
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self.steps: list[Binding | terms.Require] = []
+
+    def close(self, result: Term) -> Term:
+        """`let x = M in x` is just M."""
+        last = self.steps[-1] if self.steps else None
+        if isinstance(last, Binding) and _rebuilds(last.pattern, result):
+            self.steps.pop()
+            result = last.value
+        return terms.Let(tuple(self.steps), result) if self.steps else result
+
+    def bind(self, outs: Sequence[Wire], value: Term, statement: ir.Statement) -> None:
+        self.steps.append(Binding(_pattern(outs), value, span=statement.span))
+
+    def write(self, statements: Sequence[ir.Statement]) -> None:
+        for statement in statements:
+            ins, outs = [Var(wire.name) for wire in statement.ins], statement.outs
+            match operation := statement.operation:
+                case ir.Gate(gate):
+                    self.gate(gate, ins, statement)
+                case ir.Measure():
+                    self.bind(outs, App(Const("meas" if outs else "discard"), ins[0]), statement)
+                case ir.Take(one=True):
+                    pattern = terms.ConsPattern(_pattern(outs[:1]), _pattern(outs[1:]))
+                    self.steps.append(Binding(pattern, ins[0], span=statement.span))
+                case ir.Take():
+                    sizes = tuple(Param(wire.vector.length) for wire in outs)
+                    self.bind(outs, Prim("split", sizes, (ins[0],)), statement)
+                case ir.Join(ones):
+                    self.bind(outs, _joined(statement.ins, ones, outs[0].vector), statement)
+                case ir.Rewire("drop"):
+                    self.steps.append(Binding(terms.NilPattern(), ins[0], span=statement.span))
+                case ir.Rewire("alias" | "tuple" | "untuple"):
+                    self.bind(outs, _tuple(ins), statement)
+                case ir.Rewire(kind):
+                    stated = outs[0].type if kind == "chunks" else None
+                    self.bind(outs, Prim(kind, (), (ins[0],), stated), statement)
+                case ir.If():
+                    self.conditional(operation, statement)
+                case ir.Sweep():
+                    self.sweep(operation, statement)
+                case ir.Run(body, adjoint):
+                    inner = function(body, self.facts)
+                    inner = Prim("adjoint", (), (inner,)) if adjoint else inner
+                    self.bind(outs, App(inner, _tuple(ins)), statement)
+                case ir.Function(body):
+                    self.bind(outs, function(body, self.facts), statement)
+                case ir.Call():
+                    self.bind(outs, App(ins[0], _tuple(ins[1:])), statement)
+                case ir.Require(condition, reason):
+                    self.require(condition, reason, statement)
+                case ir.Assume() | ir.Hole():
+                    raise AssertionError("a loop was left half rolled")
+
+    def require(self, condition: Expr, reason: str, statement: ir.Statement) -> None:
+        if not self.facts.proves(condition):
+            condition = self.facts.shorten(expr.nonzero(condition))
+            self.steps.append(terms.Require(condition, reason, span=statement.span))
+            self.facts = self.facts.assume(condition)
+
+    def gate(self, gate: object, ins: Sequence[Term], statement: ir.Statement) -> None:
+        outs = statement.outs
+        if isinstance(gate, str):
+            state = App(Const("new"), Const(gate[-1]))
+            if gate.startswith("init"):
+                return self.bind(outs, state, statement)
+            effect = Prim("adjoint", (), (terms.Lam(terms.UnitPattern(), state),))
+            return self.bind(outs, App(effect, ins[0]), statement)
+        assert isinstance(gate, terms.Unitary | terms.Opaque)
+        if isinstance(gate, terms.Unitary):
+            angle = gate.angle and self.facts.simplify(gate.angle)
+            controls = [terms.Control(c.wire, self.facts.simplify(c.sign)) for c in gate.controls]
+            gate = terms.Unitary(gate.operation, angle, tuple(controls))
+            if gate == _CNOT:
+                return self.bind(outs[::-1], App(App(Const("CNOT"), ins[1]), ins[0]), statement)
+            if constant := _paper_gate(gate):
+                return self.bind(outs, App(constant, ins[0]), statement)
+        return self.bind(outs, App(gate, _tuple(ins)), statement)
+
+    def conditional(self, operation: ir.If, statement: ir.Statement) -> None:
+        condition = self.facts.simplify(operation.condition)
+        if condition is expr.TRUE or condition is expr.FALSE:
+            taken = operation.then if condition is expr.TRUE else operation.otherwise
+            self.write(taken.statements)
+            results = _tuple([Var(wire.name) for wire in taken.results])
+            self.steps.append(Binding(_pattern(statement.outs), results, span=statement.span))
+            return
+        other = _body(operation.then, self.facts.assume(condition))
+        zero = _body(operation.otherwise, self.facts.assume(expr.negate(condition)))
+        plain = all(isinstance(wire.type, types.Base) for wire in statement.outs)
+        type_ = None if plain else ir.tuple_type(statement.outs)
+        self.bind(statement.outs, terms.Ifz(_tested(condition), zero, other, type_), statement)
+
+    def sweep(self, loop: ir.Sweep, statement: ir.Statement) -> None:
+        body, count = loop.body, Param(loop.count)
+        read, written = len(body.parameters) - loop.carried, len(body.results) - loop.carried
+        indices = Prim("range", (Param(expr.ZERO), count), ())
+        vectors: list[Term] = [Var(wire.name) for wire in statement.ins[:read]]
+        source = reduce(lambda a, b: Prim("zip", (), (a, b)), vectors) if vectors else None
+        source = source or terms.For(expr.fresh_name("k"), indices, _UNIT)
+
+        inner = _Writer(self.facts.below(loop.index, loop.count))
+        inner.write(body.statements)
+        element = _tuple([Var(wire.name) for wire in body.results[:written]])
+        carried = body.results[written:]
+        if loop.backward and any(loop.index in types.free_names(w.type) for w in carried):
+            # Going up, the checker reads the accumulator's type off the step's result.
+            names = _tuple([Var(wire.name) for wire in carried])
+            inner.steps.append(Binding(_pattern(carried, typed=True), names))
+        result = Name(expr.fresh_name("ys"))
+        taken = _pattern(body.parameters[:read], typed=True)
+        if loop.carried:
+            step = inner.close(terms.Pair(element, _tuple([Var(wire.name) for wire in carried])))
+            step = terms.Lam(taken, terms.Lam(_pattern(body.parameters[read:], typed=True), step))
+            start = _tuple([Var(wire.name) for wire in statement.ins[read:]])
+            arguments = (source, terms.For(loop.index, indices, step), start)
+            value = Prim("accuMapR" if loop.backward else "accuMap", (count,), arguments)
+        else:
+            step = terms.Lam(taken, inner.close(element))
+            value = Prim("map", (count,), (source, terms.For(loop.index, indices, step)))
+
+        outs = statement.outs[:written]
+        pattern = _pattern(outs) if written == 1 else result
+        if loop.carried:
+            pattern = terms.PairPattern(pattern, _pattern(statement.outs[written:]))
+        self.steps.append(Binding(pattern, value, span=statement.span))
+        if not outs:
+            self.bind((), Prim("drop", (count,), (Var(result.name),)), statement)
+        for last in range(written - 1, 0, -1):
+            source, result = Var(result.name), Name(expr.fresh_name("ys"))
+            rest = _pattern(outs[:1]) if last == 1 else result
+            pattern = terms.PairPattern(rest, _pattern(outs[last : last + 1]))
+            self.steps.append(Binding(pattern, Prim("unzip", (), (source,)), span=statement.span))
+
+
+_CNOT = terms.Unitary("X", None, (terms.Control(types.QUBIT, expr.ONE),))
+
+
+def _paper_gate(gate: terms.Unitary) -> Term | None:
+    if gate.controls:
+        return None
+    if gate.operation == "H":
+        return Const("H")
+    if gate.operation == "X":
+        return terms.ParamApp(Const("Rx"), Param(expr.ONE))
+    angle = gate.angle and gate.angle.constant
+    if isinstance(angle, Expr) or not angle or abs(angle.numerator) != 1:
+        return None
+    name = "Rz" if angle > 0 else "Rz^-1"
+    return terms.ParamApp(Const(name), Param(expr.const(angle.denominator)))
+
+
+def _tested(condition: Expr) -> Term:
+    """What `ifz` tests: `n` itself for the condition `n >= 1`."""
+    atom = condition.atom
+    if atom is not None and atom.op == "ge" and expr.is_natural(atom.args[0] + 1):
+        return Param(atom.args[0] + 1)
+    return Param(condition)
+
+
+def _rebuilds(pattern: Pattern, term: Term) -> bool:
+    if isinstance(pattern, terms.PairPattern) and isinstance(term, terms.Pair):
+        return _rebuilds(pattern.left, term.left) and _rebuilds(pattern.right, term.right)
+    return isinstance(pattern, Name) and pattern.type is None and term == Var(pattern.name)
+
+
+def _joined(pieces: Sequence[Wire], ones: Sequence[bool], whole: types.Vec) -> Term:
+    """Built from the right, so that each part's type is a suffix of the whole's."""
+    tail: Term | None = None
+    length = expr.ZERO
+    heads: list[Term] = []
+
+    def suffix() -> types.Vec:
+        if whole.index is None:
+            return types.Vec(whole.element, length)
+        element = whole.at(expr.var(whole.index) + whole.length - length)
+        return types.vec(element, length, whole.index)
+
+    def with_heads() -> Term:
+        rest = tail or terms.Nil(whole.at(expr.ZERO))
+        return terms.Cons(tuple(heads[::-1]), rest, _stated(suffix())) if heads else rest
+
+    for wire, one in zip(pieces[::-1], ones[::-1], strict=True):
+        if one:
+            heads.append(Var(wire.name))
+            length = length + 1
+        elif tail is None and not heads:
+            tail, length = Var(wire.name), wire.vector.length
+        else:
+            sizes, rest = (Param(wire.vector.length), Param(length)), with_heads()
+            length, heads = length + wire.vector.length, []
+            tail = Prim("append", sizes, (Var(wire.name), rest), _stated(suffix()))
+    return with_heads()

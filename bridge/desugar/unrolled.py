@@ -1,0 +1,73 @@
+"""A gate list as a λD term, for a circuit in which no loop was found."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import groupby
+
+from attrs import evolve
+
+from bridge import expr
+from bridge.desugar import ir, lanes, lower
+from bridge.desugar.control import with_controls
+from bridge.desugar.gates import operation
+from bridge.errors import OutsideError
+from bridge.expr import Expr, Facts
+from bridge.lambd import terms, types
+from bridge.run.circuit import Circuit, Operation, PiMultiple
+
+
+def from_circuit(circuit: Circuit) -> terms.Term:
+    current: dict[int, ir.Wire] = {}
+
+    def made(numbers: tuple[int, ...]) -> tuple[ir.Wire, ...]:
+        for number in numbers:
+            kind = types.BIT if circuit.kinds[number] == "Bit" else types.QUBIT
+            current[number] = ir.new_wire(kind)
+        return tuple(current[number] for number in numbers)
+
+    inputs, statements = made(circuit.inputs), []
+    for gate in circuit.operations:
+        ins = tuple(current[number] for number in gate.inputs + gate.controls)
+        statements.append(_statement(gate, ins, made(gate.outputs + gate.controls)))
+    outputs = [current[number] for number in circuit.outputs]
+    ports, prologue = _ports(inputs, taking=True)
+    results, epilogue = _ports(tuple(outputs), taking=False)
+    return lower.function(ir.Block(ports, (*prologue, *statements, *epilogue), results), Facts())
+
+
+def _ports(
+    wires: tuple[ir.Wire, ...], taking: bool
+) -> tuple[tuple[ir.Wire, ...], list[ir.Statement]]:
+    """One port for each run of wires of one kind, since a tuple nests as deep as it is long."""
+    ports, statements = [], []
+    for kind, group in groupby(wires, key=lambda wire: wire.type):
+        pieces = [lanes.Piece(wire, one=True) for wire in group]
+        if len(pieces) == 1:
+            ports.append(pieces[0].wire)
+            continue
+        port = ir.new_wire(types.Vec(kind, expr.const(len(pieces))))
+        ports.append(port)
+        statements += lanes.spread(port, pieces) if taking else [lanes.join(pieces, port)]
+    return tuple(ports), statements
+
+
+def _number(value: int | Fraction | float | PiMultiple) -> Expr:
+    if isinstance(value, PiMultiple):
+        return expr.PI * value.factor
+    return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
+
+
+def _statement(
+    gate: Operation, ins: tuple[ir.Wire, ...], outs: tuple[ir.Wire, ...]
+) -> ir.Statement:
+    found = operation(gate.name, gate.signature, list(map(_number, gate.parameters)), gate.adjoint)
+    if found is None:
+        before, after = (tuple(ir.new_wire(wire.type) for wire in side) for side in (outs, ins))
+        forward = _statement(evolve(gate, adjoint=False), before, after)
+        return ir.Statement(ir.Run(ir.Block(before, (forward,), after), adjoint=True), ins, outs)
+    if gate.controls:
+        found = with_controls(found, ins[len(ins) - len(gate.controls) :])
+        if found is None:
+            raise OutsideError(f"`{gate.name}` cannot be controlled")
+    return ir.Statement(found, ins, outs)
