@@ -1,0 +1,109 @@
+"""Finds the files that a file imports, and puts them in dependency order."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from attrs import frozen
+
+from bridge.errors import BridgeError, Diagnostic, LimitError, Note, Source
+from bridge.files import read_source
+from bridge.syntax.ast import Dialect
+from bridge.syntax.lexer import Token, tokenize
+from bridge.syntax.parser import Import, leading_imports
+
+PRELUDE = Path(__file__).parent.parent / "prelude"
+
+
+@frozen(eq=False)
+class File:
+    path: Path
+    source: Source
+    tokens: list[Token]
+    imports: list[Import]
+    bundled: bool
+
+
+class Files:
+    """Each file is read once, however many spellings and links lead to it."""
+
+    def __init__(self, include: Sequence[str | os.PathLike[str]]) -> None:
+        listed = os.environ.get("DPQ", "").split(os.pathsep)
+        self._folders = [(Path(folder), "from DPQ") for folder in listed if folder]
+        self._folders += [(Path(folder), "from -I") for folder in include]
+        self._read: dict[str, File] = {}
+
+    def read(self, path: Path, bundled_as: str | None = None) -> File:
+        key = os.path.realpath(path) if "\0" not in str(path) else str(path)
+        if key not in self._read:
+            source = read_source(path, bundled_as and f"<prelude>/{bundled_as}")
+            tokens = tokenize(source)
+            imports = leading_imports(source, tokens)
+            self._read[key] = File(path, source, tokens, imports, bundled_as is not None)
+        return self._read[key]
+
+    def ordered(self, roots: Sequence[File], dialect: Dialect | None) -> list[File]:
+        """`roots` and all that they import. With no dialect, the prelude's files are left out."""
+        done: dict[File, None] = {}
+        faults: list[Diagnostic] = []
+        for root in roots:
+            # The files being loaded, each with its remaining imports and the import that led to it.
+            trail: dict[File, tuple[Iterator[Import], Import | None]] = {
+                root: (iter(root.imports), None)
+            }
+            while trail:
+                file = next(reversed(trail))
+                wanted = next(trail[file][0], None)
+                if wanted is None:
+                    done[trail.popitem()[0]] = None
+                    continue
+                try:
+                    found = self._find(wanted, file, dialect)
+                except LimitError:
+                    raise
+                except BridgeError as error:
+                    faults += error.diagnostics
+                    continue
+                if found in trail:
+                    steps = [step for _, step in trail.values()][list(trail).index(found) + 1 :]
+                    faults.append(_cycle(found, [*filter(None, steps), wanted]))
+                elif found and found not in done:
+                    trail[found] = iter(found.imports), wanted
+        if faults:
+            raise BridgeError(*dict.fromkeys(faults))
+        return list(done)
+
+    def _find(self, wanted: Import, importer: File, dialect: Dialect | None) -> File | None:
+        path = Path(wanted.path)
+        if path.is_absolute():
+            places = [(path, "an absolute path")]
+        elif importer.bundled:
+            places = []  # the prelude is one whole, whatever else is called lib/
+        else:
+            folders = [*self._folders, (importer.path.parent, "beside the importing file")]
+            places = [(folder / path, why) for folder, why in folders]
+        for place, _ in places:
+            if os.path.isfile(place):
+                return self.read(place)
+        inside = not path.is_absolute() and ".." not in path.parts
+        for folder in ([dialect] if dialect else ["old", "new"]) + ["common"] if inside else []:
+            if os.path.isfile(PRELUDE / folder / path):
+                return self.read(PRELUDE / folder / path, path.as_posix()) if dialect else None
+        searched = [f"{place} ({why})" for place, why in places]
+        searched += ["the bundled prelude"] if inside else []
+        raise BridgeError(
+            Diagnostic(
+                f'cannot find the import "{wanted.path}"',
+                wanted.span,
+                (Note("\n  ".join(["searched:", *searched])),),
+                None if path.is_absolute() else "name the folder that holds it with -I, or in DPQ",
+            )
+        )
+
+
+def _cycle(file: File, steps: list[Import]) -> Diagnostic:
+    names = [step.span.source.name for step in steps] + [file.source.name]
+    notes = tuple(Note("the cycle goes through this import", step.span) for step in steps[:-1])
+    return Diagnostic(f"circular import: {' -> '.join(names)}", steps[-1].span, notes)

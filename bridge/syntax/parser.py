@@ -1,0 +1,148 @@
+"""Parses a file declaration by declaration, going on after each fault."""
+
+from __future__ import annotations
+
+import re
+
+from attrs import frozen
+
+from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
+from bridge.syntax import ast
+from bridge.syntax.declarations import Declarations
+from bridge.syntax.expressions import parts
+from bridge.syntax.layout import Layout, Parsed
+from bridge.syntax.lexer import Token
+from bridge.syntax.operators import Fixity
+
+MAX_FAULTS = 100  # of one file; past that it is hardly dpq
+
+_HEADER = ("MODULE", "UPPER", "WHERE")
+_STARTERS = frozenset(
+    {"WORD", "LPAR", "FLAG", "IMPORT", "FIXITY", "OBJECT", "GATE", "CONTROLLED"}
+    | {"DATA", "SIMPLE", "CLASS", "INSTANCE"}
+)
+
+
+@frozen
+class Import:
+    path: str
+    span: Span
+
+
+def leading_imports(source: Source, tokens: list[Token]) -> list[Import]:
+    """Checks the header. As in dpq, an import below any other declaration is ignored."""
+    for token, kind in zip(tokens, _HEADER, strict=False):
+        if token.type != kind:
+            message = "a dpq file starts with `module Name where`"
+            place = Span(source, token.start, token.end)
+            raise BridgeError(Diagnostic(token.text if token.type == "ERROR" else message, place))
+    imports = []
+    index = len(_HEADER)
+    while tokens[index].type == "IMPORT":
+        word, path = tokens[index : index + 2]
+        if path.type != "STRING":
+            faulty = path.type == "ERROR"
+            message = path.text if faulty else 'an import is written `import "lib/Prelude.dpq"`'
+            raise BridgeError(Diagnostic(message, Span(source, word.start, path.end)))
+        text = re.sub(r'\\([\\"])', r"\1", path.text[1:-1])
+        imports.append(Import(text, Span(source, path.start, path.end)))
+        index += 2
+    return imports
+
+
+def parse(
+    source: Source, tokens: list[Token], fixities: dict[str, Fixity]
+) -> tuple[ast.Declaration, ...]:
+    """Adds the file's fixity declarations to `fixities`. Needs `limits.deep`."""
+    return _File(source, tokens, fixities).declarations()
+
+
+class _File:
+    def __init__(self, source: Source, tokens: list[Token], fixities: dict[str, Fixity]) -> None:
+        self._source = source
+        self._tokens = tokens
+        self._fixities = fixities
+        self._index = len(_HEADER)
+        self._margin = tokens[self._index]
+
+    def declarations(self) -> tuple[ast.Declaration, ...]:
+        found: list[ast.Declaration] = []
+        faults: list[Diagnostic] = []
+        while self._tokens[self._index].type != "$END" and len(faults) < MAX_FAULTS:
+            start = self._index
+            try:
+                if declaration := self._declaration():
+                    found.append(declaration)
+            except LimitError:
+                raise
+            except BridgeError as error:
+                faults += error.diagnostics
+                self._recover(start)
+        if faults:
+            raise BridgeError(*faults)
+        return tuple(found)
+
+    def _tree(self) -> Parsed:
+        layout = Layout(self._source, self._tokens, self._index, self._margin)
+        try:
+            return layout.declaration()
+        finally:
+            self._index = layout.index
+
+    def _declaration(self) -> ast.Declaration | None:
+        build = Declarations(self._source, self._fixities)
+        tree = self._tree()
+        if tree.data == "import":
+            return None
+        if tree.data == "fixity":
+            word, level, operator = parts(tree)
+            self._declare(operator.text, word.text, build.natural(level))
+            return None
+        if tree.data != "signature":
+            return build.declaration(tree)
+        signature = build.signature(tree)
+        name = signature.name
+        if self._name_at(self._index) == name.text:
+            before = self._index
+            equation = self._tree()
+            if equation.data == "equation":
+                return build.definition(signature, equation)
+            self._index = before
+        raise BridgeError(
+            Diagnostic(
+                f"the signature of `{name.text}` is not followed by its definition",
+                name.span,
+                help=f"the next declaration must be `{name.text} arguments = …`",
+            )
+        )
+
+    def _declare(self, operator: str, word: str, level: int) -> None:
+        # dpq keeps every declaration of an operator, so the tightest is the one that acts.
+        if operator not in self._fixities or level <= self._fixities[operator].level:
+            self._fixities[operator] = Fixity(
+                level, "left" if word == "infixl" else "right" if word == "infixr" else "none"
+            )
+
+    def _name_at(self, index: int) -> str:
+        token = self._tokens[index]
+        return self._tokens[index + 1].text if token.type == "LPAR" else token.text
+
+    def _recover(self, start: int) -> None:
+        """Move to the next declaration, past any equations of the one that failed."""
+        while self._tokens[start].type == "FLAG":
+            start += 1
+        name = self._name_at(start) if self._tokens[start].type in ("WORD", "LPAR") else None
+        self._index = min(max(self._index, start + 1), len(self._tokens) - 1)
+        while (token := self._tokens[self._index]).type != "$END":
+            aligned = token.column == self._margin.column and token.type in _STARTERS
+            if aligned and not (name and self._is_equation(self._index, name)):
+                return
+            self._index += 1
+
+    def _is_equation(self, index: int, name: str) -> bool:
+        """Whether this is an equation of `name`, or of any name but with no signature."""
+        after = index + (3 if self._tokens[index].type == "LPAR" else 1)
+        following = self._tokens[min(after, len(self._tokens) - 1)].type
+        if self._tokens[index].type not in ("WORD", "LPAR") or following == "COLON":
+            return False
+        return following == "WORD" or self._name_at(index) == name
