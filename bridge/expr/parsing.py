@@ -1,0 +1,249 @@
+"""Text to expressions. The parser is built on first use."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from attrs import frozen
+
+from bridge import expr
+from bridge.errors import BridgeError, Diagnostic, LimitError, Span
+from bridge.expr import Expr
+from bridge.expr.operations import REAL_FUNCTIONS
+from bridge.limits import MAX_NESTING, MAX_NUMBER_BITS, deep
+from bridge.resources import grammar
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+T = TypeVar("T")
+_Tree: TypeAlias = Any
+
+MAX_BINDER_NESTING = 10  # substituting under binders costs a factor for each level
+
+_NAME = re.compile(r"[^\W\d][\w']*")
+_FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
+    "div": (2, expr.div),
+    "mod": (2, expr.mod),
+    "min": (2, expr.minimum),
+    "max": (2, expr.maximum),
+    "if": (3, expr.choose),
+    "floor": (1, expr.floor_of),
+    **{name: (1, partial(expr.real_function, name)) for name in REAL_FUNCTIONS},
+}
+_RELATIONS: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "<": expr.lt,
+    "<=": expr.le,
+    ">": expr.gt,
+    ">=": expr.ge,
+    "==": expr.eq,
+    "!=": lambda a, b: expr.negate(expr.eq(a, b)),
+}
+_FORMS = {
+    "sum": "sum(k < n, term)",
+    "all": "all(k < n, condition)",
+    "first": "first(k, condition)",
+    "iterate": "iterate(k < n, [x, y], [x0, y0], [next_x, next_y])[0]",
+}
+
+
+@frozen
+class Variable:
+    """What a name in the text stands for. A vector takes `depth` indices."""
+
+    name: str
+    real: bool = False
+    depth: int = 0
+
+
+def is_name(text: str) -> bool:
+    return _NAME.fullmatch(text) is not None and text not in expr.RESERVED
+
+
+def parse(text: str, scope: Mapping[str, Variable], span: Span | None = None) -> Expr:
+    """Faults are reported at `span`."""
+    return _reading(text, span, _Builder(scope).build)
+
+
+def parse_range(
+    text: str, scope: Mapping[str, Variable], span: Span | None = None
+) -> tuple[str, Expr]:
+    """The index and the count of `k < n`."""
+    return _reading(text, span, partial(_Builder(scope).range, form="k < n"))
+
+
+@cache
+def _parser() -> Lark:
+    from lark import Lark
+
+    return Lark(grammar("expr.lark"), parser="lalr", lexer="basic")
+
+
+def _reading(text: str, span: Span | None, build: Callable[[_Tree], T]) -> T:
+    try:
+        return deep(lambda: build(_tree(text)))
+    except BridgeError as error:
+        kind = LimitError if isinstance(error, LimitError) else BridgeError
+        excerpt = " ".join(text[:60].split()) + ("…" if len(text) > 60 else "")
+        raise kind(Diagnostic(f"{error}, in the expression `{excerpt}`", span)) from None
+
+
+def _too_deep() -> LimitError:
+    return LimitError(f"more than {MAX_NESTING} levels of nesting")
+
+
+def _tree(text: str) -> _Tree:
+    from lark import UnexpectedCharacters, UnexpectedToken
+
+    depth = 0
+    for bracket in re.finditer(r"[][()]", text):
+        depth += 1 if bracket[0] in "([" else -1
+        if depth > MAX_NESTING:
+            raise _too_deep()
+    try:
+        return _parser().parse(text)
+    except UnexpectedCharacters as error:
+        raise BridgeError(f"unexpected character {error.char!r}") from None
+    except UnexpectedToken as error:
+        found = "end" if error.token.type == "$END" else f"`{error.token[:20]}`"
+        raise BridgeError(f"unexpected {found}") from None
+
+
+def _number(text: str) -> Expr:
+    if len(text) > MAX_NUMBER_BITS // 3:
+        raise LimitError(f"a number has more than {MAX_NUMBER_BITS} bits")
+    return expr.const(Fraction(Decimal(text)))
+
+
+def _misshapen(form: str) -> BridgeError:
+    return BridgeError(f"expected the form `{form}`")
+
+
+def _bound_name(tree: _Tree, form: str) -> str:
+    if tree.data != "name":
+        raise _misshapen(form)
+    return str(tree.children[0])
+
+
+class _Builder:
+    def __init__(self, scope: Mapping[str, Variable], depth: int = 0, binders: int = 0) -> None:
+        self.scope, self.depth, self.binders = scope, depth, binders
+
+    def build(self, tree: _Tree) -> Expr:
+        self.depth += 1
+        if self.depth > 5 * MAX_NESTING:  # one bracket is several levels of the tree
+            raise _too_deep()
+        result = self._build(tree.data, tree.children)
+        self.depth -= 1
+        return result
+
+    def _build(self, rule: str, parts: Sequence[_Tree]) -> Expr:
+        build = self.build
+        match rule:
+            case "number":
+                return _number(parts[0])
+            case "pi":
+                return expr.PI
+            case "name":
+                return self._variable(parts[0], [])
+            case "disjunction":
+                return expr.any_of([build(part) for part in parts])
+            case "conjunction":
+                return expr.all_of([build(part) for part in parts])
+            case "negated":
+                return expr.negate(build(parts[0]))
+            case "comparison":
+                return _RELATIONS[parts[1]](build(parts[0]), build(parts[2]))
+            case "sum":
+                signed = zip(["+", *parts[1::2]], map(build, parts[::2]), strict=True)
+                return expr.total(term if sign == "+" else -term for sign, term in signed)
+            case "product":
+                result = build(parts[0])
+                for operator, factor in zip(parts[1::2], map(build, parts[2::2]), strict=True):
+                    result = result * factor if operator == "*" else expr.divide(result, factor)
+                return result
+            case "negative":
+                return -build(parts[1])
+            case "power":
+                return expr.power(build(parts[0]), build(parts[1]))
+            case "indexed":
+                return self._indexed(parts[0], [build(part) for part in parts[1:]])
+            case "call":
+                return self._call(str(parts[0]), parts[1:])
+        raise BridgeError("a list needs an index, as in `[1, 2][k]`")
+
+    def _variable(self, name: str, indices: Sequence[Expr]) -> Expr:
+        found = self.scope.get(name)
+        if found is None:
+            raise BridgeError(f"unknown name `{name}`")
+        if found.depth != len(indices):
+            noun = "index" if found.depth == 1 else "indices"
+            raise BridgeError(f"`{name}` takes {found.depth} {noun}, not {len(indices)}")
+        if indices:
+            return expr.at(found.name, indices, found.real)
+        return expr.var(found.name, found.real)
+
+    def _indexed(self, head: _Tree, indices: Sequence[Expr]) -> Expr:
+        if head.data == "name":
+            return self._variable(head.children[0], indices)
+        if len(indices) == 1 and head.data == "list":
+            return expr.pick(indices[0], [self.build(item) for item in head.children])
+        if len(indices) == 1 and head.data == "call" and head.children[0] == "iterate":
+            return self._iterate(head.children[1:], indices[0].constant)
+        raise BridgeError("only a vector parameter, a list or `iterate` takes an index")
+
+    def _call(self, name: str, args: Sequence[_Tree]) -> Expr:
+        if name in _FUNCTIONS:
+            arity, function = _FUNCTIONS[name]
+            if len(args) != arity:
+                raise BridgeError(f"`{name}` takes {arity} argument{'s' * (arity > 1)}")
+            return function(*map(self.build, args))
+        if name not in _FORMS:
+            raise BridgeError(f"unknown function `{name}`")
+        form = _FORMS[name]
+        if len(args) != 2 or name == "iterate":
+            raise _misshapen(form)
+        if name == "first":
+            inside, index = self._under(_bound_name(args[0], form))
+            return expr.first(index, inside.build(args[1]))
+        printed, count = self.range(args[0], form)
+        inside, index = self._under(printed)
+        binder = expr.summation if name == "sum" else expr.for_all
+        return binder(index, count, inside.build(args[1]))
+
+    def range(self, tree: _Tree, form: str) -> tuple[str, Expr]:
+        if tree.data != "comparison" or tree.children[1] != "<":
+            raise _misshapen(form)
+        return _bound_name(tree.children[0], form), self.build(tree.children[2])
+
+    def _under(self, printed: str) -> tuple[_Builder, str]:
+        if self.binders >= MAX_BINDER_NESTING:
+            raise LimitError(f"more than {MAX_BINDER_NESTING} nested binders")
+        name = expr.fresh_name(printed)
+        return _Builder({**self.scope, printed: Variable(name)}, self.depth, self.binders + 1), name
+
+    def _iterate(self, args: Sequence[_Tree], result: object) -> Expr:
+        form = _FORMS["iterate"]
+        if len(args) != 4 or any(arg.data != "list" for arg in args[1:]):
+            raise _misshapen(form)
+        names, starts, steps = (arg.children for arg in args[1:])
+        if not (len(names) == len(starts) == len(steps)) or not isinstance(result, int):
+            raise _misshapen(form)
+        printed, count = self.range(args[0], form)
+        states = {_bound_name(name, form): expr.fresh_name("x") for name in names}
+        if not 0 <= result < len(names) or len({printed, *states}) != len(names) + 1:
+            raise _misshapen(form)
+        inside, index = self._under(printed)
+        initial = [self.build(start) for start in starts]
+        for real in (False, True):  # the state is natural unless something in it is not whole
+            bound = {text: Variable(name, real) for text, name in states.items()}
+            inside.scope = {**inside.scope, **bound}
+            updates = [inside.build(step) for step in steps]
+            if all(e.whole for e in (*initial, *updates)):
+                break
+        return expr.iterate(index, count, list(states.values()), initial, updates, result)

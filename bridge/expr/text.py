@@ -1,0 +1,242 @@
+"""Expressions as text, in the grammar of grammars/expr.lark.
+
+Terms are ordered by their text, so the result depends on nothing but the printed names.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count
+from typing import TypeAlias
+
+from bridge.errors import LimitError
+from bridge.expr import operations as ops
+from bridge.expr.parsing import Variable, is_name, parse, parse_range
+from bridge.expr.terms import BINDERS, Atom, Expr, Monomial, Number, hint_of, of
+from bridge.limits import MAX_FILE_BYTES, MAX_NUMBER_BITS
+
+__all__ = ["Scope", "Variable", "digits", "is_name", "parse", "parse_range", "show"]
+
+# How tightly a piece of text holds together.
+_OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _POWER, _PRIMARY = range(8)
+_Text: TypeAlias = tuple[str, int]
+_EXPANDED = 8  # the parser multiplies out powers up to this one
+
+
+def show(e: Expr, names: Mapping[str, str] | None = None) -> str:
+    """`names` renames free variables. Any other `hint#123` prints as its hint, made unique."""
+    names = names or {}
+    scope = Scope(names={name: names[name] for name in e.free if name in names})
+    for name in sorted(e.free - names.keys(), key=lambda n: ("#" in n, len(n), n)):
+        scope = scope.bind(name)
+    return scope.show(e)
+
+
+def digits(number: int) -> str:
+    """`str`, without Python's limit on length."""
+    return str(number) if number.bit_length() < 2000 else str(Decimal(number))
+
+
+def _wrapped(text: _Text, level: int) -> str:
+    return text[0] if text[1] >= level else f"({text[0]})"
+
+
+def _whole(number: int) -> _Text:
+    if 16 < number.bit_length() <= MAX_NUMBER_BITS // 2 and number.bit_count() == 1:
+        return f"2^{number.bit_length() - 1}", _POWER
+    return digits(number), _PRIMARY
+
+
+def _raised(base: _Text, power: int) -> list[_Text]:
+    """Factors that parse back to this power of the base."""
+    if power <= _EXPANDED:
+        return [base if power == 1 else (f"{_wrapped(base, _PRIMARY)}^{power}", _POWER)]
+    times, rest = divmod(power, _EXPANDED)
+    (large,) = _raised(base, _EXPANDED)
+    return _raised(large, times) + (_raised(base, rest) if rest else [])
+
+
+def _term(size: Number, above: list[_Text], below: list[_Text]) -> _Text:
+    if size.numerator != 1 or not above:
+        above = [_whole(size.numerator), *above]
+    if size.denominator != 1:
+        below = [_whole(size.denominator), *below]
+    if len(above) == 1 and not below:
+        return above[0]
+    numerator = "*".join(_wrapped(factor, _POWER) for factor in above)
+    return "/".join([numerator, *(_wrapped(factor, _POWER) for factor in below)]), _PRODUCT
+
+
+def _numbered(first: Iterable[str], stem: str) -> Iterator[str]:
+    yield from first
+    yield from (f"{stem}{i}" for i in count(1))
+
+
+class Scope:
+    """The printed names of the variables that are bound at some point. It is immutable."""
+
+    def __init__(self, taken: Iterable[str] = (), names: Mapping[str, str] | None = None) -> None:
+        self._names = dict(names or {})
+        self._taken = frozenset(taken).union(self._names.values())
+        self._atoms: dict[Atom, _Text] = {}
+        self._exprs: dict[Expr, _Text] = {}
+
+    def bind(self, name: str) -> Scope:
+        """One more variable, printed as its hint where that is free."""
+        hint = hint_of(name) if is_name(hint_of(name)) else "i"
+        return self._with(name, _numbered([hint], hint))
+
+    def _with(self, name: str, candidates: Iterable[str]) -> Scope:
+        printed = next(c for c in candidates if c not in self._taken)
+        return Scope(self._taken, {**self._names, name: printed})
+
+    def name(self, name: str) -> str:
+        return self._names.get(name) or hint_of(name)
+
+    def show(self, e: Expr) -> str:
+        return self._expr(e)[0]
+
+    def show_range(self, index: str, size: Expr) -> tuple[str, Scope]:
+        """`k < n`, and the scope inside it."""
+        inside = self.bind(index)
+        return f"{inside.name(index)} < {_wrapped(self._expr(size), _SUM)}", inside
+
+    def _expr(self, e: Expr) -> _Text:
+        if e not in self._exprs:
+            text = self._exprs[e] = self._polynomial(e)
+            if len(text[0]) > MAX_FILE_BYTES // 4:
+                raise LimitError("an expression is too long to write")
+        return self._exprs[e]
+
+    def _polynomial(self, e: Expr) -> _Text:
+        e, terms = self._remainders(e)
+        terms += [(c < 0, _term(abs(c), *self._factors(m))) for m, c in e.terms.items() if m]
+        terms.sort(key=lambda term: (term[0], term[1][0].lstrip("0123456789*"), term[1][0]))
+        if e.offset or not terms:
+            leads = e.offset > 0 and all(negative for negative, _ in terms)
+            terms.insert(0 if leads else len(terms), (e.offset < 0, _term(abs(e.offset), [], [])))
+        if len(terms) == 1 and not terms[0][0]:
+            return terms[0][1]
+        text = "".join((" - " if minus else " + ") + _wrapped(t, _PRODUCT) for minus, t in terms)
+        return ("-" if terms[0][0] else "") + text[3:], _SUM
+
+    def _remainders(self, e: Expr) -> tuple[Expr, list[tuple[bool, _Text]]]:
+        """Take out the multiples of `a - b*div(a, b)`, where that is no longer."""
+        found = []
+        for atom in sorted({a for a in e.atoms() if a.op == "div"}, key=self._atom):
+            remainder = atom.args[0] - atom.args[1] * of(atom)
+            own = [m for m in remainder.terms if (atom, 1) in m]
+            ratios = {Fraction(e.terms.get(m, 0)) / remainder.terms[m] for m in own}
+            if len(ratios) != 1 or not all(m in e.terms for m in remainder.terms if m):
+                continue
+            ratio = ratios.pop()
+            rest = e - remainder * ratio
+            if len(rest.terms) + 1 < len(e.terms) + (rest.constant is not None):
+                e = rest
+                found.append((ratio < 0, _term(abs(ratio), [self._call("mod", atom.args)], [])))
+        return e, found
+
+    def _factors(self, monomial: Monomial) -> tuple[list[_Text], list[_Text]]:
+        above: list[_Text] = []
+        below: list[_Text] = []
+        for atom, power in sorted(monomial, key=lambda f: (bool(f[0].args), self._atom(f[0]))):
+            if atom.op == "inverse" and power == 1:
+                below.append(self._expr(atom.args[0]))
+            else:
+                (above if power > 0 else below).extend(_raised(self._atom(atom), abs(power)))
+        return above, below
+
+    def _atom(self, atom: Atom) -> _Text:
+        if atom not in self._atoms:
+            self._atoms[atom] = self._binder(atom) if atom.op in BINDERS else self._operation(atom)
+        return self._atoms[atom]
+
+    def _call(self, name: str, args: Iterable[Expr]) -> _Text:
+        return f"{name}({', '.join(map(self.show, args))})", _PRIMARY
+
+    def _list(self, items: Iterable[Expr]) -> str:
+        return f"[{', '.join(map(self.show, items))}]"
+
+    def _operation(self, atom: Atom) -> _Text:
+        args = atom.args
+        match atom.op:
+            case "var" | "at":
+                return self.name(atom.name) + "".join(f"[{self.show(a)}]" for a in args), _PRIMARY
+            case "pi":
+                return "pi", _PRIMARY
+            case "pick":
+                return f"{self._list(args[1:])}[{self.show(args[0])}]", _PRIMARY
+            case "pow":
+                return "^".join(_wrapped(self._expr(a), _PRIMARY) for a in args), _POWER
+            case "inverse":
+                return _term(1, [], [self._expr(args[0])])
+            case "min" | "max":
+                ordered = sorted(args, key=lambda a: (a.constant is not None, self.show(a)))
+                return self._call(atom.op, ordered)
+            case "and" | "or":
+                operands = sorted(_wrapped(self._expr(a), _NOT) for a in args)
+                return f" {atom.op} ".join(operands), _AND if atom.op == "and" else _OR
+            case "ge":
+                return self._bound(args[0])
+            case "eq" | "lt":
+                return self._relation(atom, negated=False)
+            case "not":
+                inner = args[0].atom
+                if inner is not None and inner.op in ("eq", "lt"):
+                    return self._relation(inner, negated=True)
+                return f"not {_wrapped(self._expr(args[0]), _NOT)}", _NOT
+        return self._call(atom.op, args)
+
+    def _compare(self, left: Expr, relation: str, right: Expr) -> _Text:
+        sides = (_wrapped(self._expr(side), _SUM) for side in (left, right))
+        return f" {relation} ".join(sides), _COMPARISON
+
+    def _sides(self, e: Expr) -> tuple[Expr, Expr]:
+        """The variable terms as `(plus, minus)`. A remainder stays in one piece."""
+        rest, _ = self._remainders(e)
+        plus = Expr({m: c for m, c in rest.terms.items() if m and c > 0})
+        minus = Expr({m: -c for m, c in rest.terms.items() if m and c < 0})
+        remainders = e - rest
+        if self.show(remainders).startswith("-"):
+            return plus, minus - remainders
+        return plus + remainders, minus
+
+    def _bound(self, e: Expr) -> _Text:
+        plus, minus = self._sides(e)
+        offset = (e - plus + minus).offset
+        if not minus.terms:
+            return self._compare(plus, ">=", plus - e)
+        if not plus.terms:
+            relation = "==" if offset == 0 and ops.is_natural(minus) else "<="
+            return self._compare(minus, relation, minus + e)
+        if offset < 0:
+            return self._compare(plus - e - 1, "<", plus)
+        return self._compare(minus, "<=", minus + e)
+
+    def _relation(self, atom: Atom, negated: bool) -> _Text:
+        e = atom.args[0]
+        if atom.op == "lt":
+            plus, _ = self._sides(e)
+            return self._compare(plus, ">=" if negated else "<", plus - e)
+        # The sign of a whole equation is chosen by internal names, so it must not show.
+        ways = [(self._sides(way)[0], way) for way in ([e] if e.real else [e, -e])]
+        plus, e = min(ways, key=lambda way: (not way[0].terms, self.show(way[0])))
+        return self._compare(plus, "!=" if negated else "==", plus - e)
+
+    def _binder(self, atom: Atom) -> _Text:
+        index = f"#{atom.height}.0"
+        inside = self._with(index, _numbered("ijklm", "i"))
+        if atom.op == "first":
+            return f"first({inside.name(index)}, {inside.show(atom.args[0])})", _PRIMARY
+        head = f"{atom.op}({inside.name(index)} < {_wrapped(self._expr(atom.args[0]), _SUM)}"
+        if atom.op != "iterate":
+            return f"{head}, {inside.show(atom.args[1])})", _PRIMARY
+        size = len(atom.args) // 2
+        states = [f"#{atom.height}.{i + 1}" for i in range(size)]
+        for state in states:
+            inside = inside._with(state, _numbered("xyz", "x"))
+        names = ", ".join(map(inside.name, states))
+        initial, steps = self._list(atom.args[1 : size + 1]), inside._list(atom.args[size + 1 :])
+        return f"{head}, [{names}], {initial}, {steps})[{atom.name}]", _PRIMARY
