@@ -9,12 +9,13 @@ from typing import NoReturn
 from attrs import evolve
 
 from bridge import expr
-from bridge.errors import BridgeError, Diagnostic, Note, Span
+from bridge.errors import BridgeError, Diagnostic, DomainError, Note, Span
 from bridge.expr import Expr, hint_of
 from bridge.expr.terms import Atom
 from bridge.lambd import parameters, types
 from bridge.lambd.printer import show_together
 from bridge.lambd.region import Region, element
+from bridge.lambd.terms import Require
 from bridge.lambd.typed import Parameter, Variable
 from bridge.lambd.types import BIT, BOOL, NAT, QUBIT, REAL, UNIT, Lolli, Tensor, Type, Vec
 
@@ -42,6 +43,11 @@ class _Parameters:
         if value.body is (expr.at(name, indices, real) if indices else expr.var(name, real)):
             del changed[name]
         return _Parameters({**self.values, name: value}, changed)
+
+    def without(self, name: str) -> _Parameters:
+        return _Parameters(
+            {n: value for n, value in self.values.items() if n != name}, self.changed
+        )
 
 
 class Context:
@@ -119,6 +125,8 @@ class Context:
     def bind_state(self, name: str, type_: Type) -> Variable:
         variable = Variable(name, type_, self.region.depth, len(self._bound))
         self._bind(name, variable)
+        if name in self._parameters.values:
+            self._parameters = self._parameters.without(name)
         if not isinstance(type_, types.Base):
             self.region.exists(type_)
         return variable
@@ -177,15 +185,18 @@ class Context:
 
     def resolve(self, e: Expr) -> Expr:
         """The value of an expression that is written in the term."""
-        self._validate(e)
         if not e.whole:
             self.extensions.add("Real")
-        return self._parameters.substitute(e)
+        return self.resolve_angle(e)
 
     def resolve_angle(self, e: Expr) -> Expr:
         """As `resolve`, for a gate's argument, where a fraction is part of the gate."""
         self._validate(e)
-        return self._parameters.substitute(e)
+        try:
+            return self._parameters.substitute(e)
+        except DomainError as error:  # no fault in a branch that is never taken
+            self.region.require(Require(expr.FALSE, str(error), span=self.span))
+            return expr.ZERO
 
     def _validate(self, e: Expr) -> None:
         valid = self._parameters.valid

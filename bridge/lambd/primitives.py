@@ -113,7 +113,18 @@ def _accumulator(call: Call, inside: Region, index: str, before: Type, after: Ty
     inferred = after if backwards else at(after, k - 1)
     if fits(inferred):
         return at(inferred, end)
-    context.expect(call.arguments[2], at(annotated, start), "the first accumulator")
+    first = call.arguments[2]
+    if fits(first):
+        return first
+    # The types of the steps may make no sense beyond them, as when `for` runs over a literal.
+    if context.region.proves(expr.ge(count, 1)):
+        between = inside.assuming(expr.lt(k + 1, count))
+        opening, closing = (count - 1, expr.ZERO) if backwards else (expr.ZERO, count - 1)
+        context.expect(first, at(before, opening), "the first accumulator")
+        if between.same(upper, at(lower, k + 1)):
+            return at(after, closing)
+    else:
+        context.expect(first, at(annotated, start), "the first accumulator")
     context.fail(
         f"a step of `{call.name}` returns an accumulator of type `{{}}`, but the next takes `{{}}`",
         after,

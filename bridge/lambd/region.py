@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from bridge import expr
+from bridge.errors import DomainError
 from bridge.expr import Expr, Facts
 from bridge.expr.binders import open_binder
 from bridge.lambd.terms import Require
 from bridge.lambd.typed import Variable
 from bridge.lambd.types import Lolli, Tensor, Type, Vec
+
+_MAX_CASES = 256
 
 
 class Region:
@@ -67,10 +70,12 @@ class Region:
                     self.lengths[length] = None
 
     def proves(self, condition: Expr) -> bool:
-        return self._holds(lambda facts: facts.proves(condition))
+        return self._holds(lambda facts: facts.proves(condition)) or self._by_cases(condition)
 
     def equal(self, a: Expr, b: Expr) -> bool:
-        return a is b or self._holds(lambda facts: facts.equal(a, b))
+        if a is b or self._holds(lambda facts: facts.equal(a, b)):
+            return True
+        return self._by_cases(expr.eq(a, b))
 
     def natural(self, e: Expr) -> bool:
         return expr.is_natural(e) or (e.whole and self.proves(expr.ge(e, 0)))
@@ -102,11 +107,35 @@ class Region:
             return True
         return len(spare) > 1 and any(test(self.facts.assume(fact)) for fact in spare[:16])
 
-    def _spare_facts(self) -> Iterator[Expr]:
-        """Those of this region and the ones around it, with each `all` taken at our indices."""
+    def _by_cases(self, goal: Expr) -> bool:
+        """Try each step of the enclosing loops whose counts are small numbers."""
+        cases: list[dict[str, Expr]] = [{}]
+        for index, count in (r.loop for r in reversed(self._enclosing()) if r.loop):
+            counts = [expr.substitute(count, case).constant for case in cases]
+            sizes = [max(size, 0) for size in counts if isinstance(size, int)]
+            if len(sizes) == len(cases) and sum(sizes) <= _MAX_CASES:
+                steps = zip(cases, sizes, strict=True)
+                cases = [{**case, index: expr.const(i)} for case, n in steps for i in range(n)]
+        try:
+            return cases != [{}] and all(self._in_case(goal, case) for case in cases)
+        except DomainError:
+            return False
+
+    def _in_case(self, goal: Expr, case: dict[str, Expr]) -> bool:
+        at = expr.Substitution(case)
+        facts = Facts().assume(expr.all_of(map(at, self.facts.known)))
+        return facts.proves(facts.simplify(at(goal))) or facts.proves(expr.FALSE)
+
+    def _enclosing(self) -> list[Region]:
+        """This region and those around it, from the inside out."""
         regions: list[Region] = [self]
         while (parent := regions[-1].parent) is not None:
             regions.append(parent)
+        return regions
+
+    def _spare_facts(self) -> Iterator[Expr]:
+        """Those of all enclosing regions, with each `all` taken at our indices."""
+        regions = self._enclosing()
         pending = [expr.ge(length, 0) for region in regions for length in region.lengths]
         pending += (fact for region in reversed(regions) for fact in region._hoisted)
         pending += self.facts.known
