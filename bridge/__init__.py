@@ -1,1 +1,19 @@
-"""Translate Proto-Quipper-D circuit families to scalable ZX diagrams."""
+"""Translate Proto-Quipper-D circuit families to scalable ZX diagrams.
+
+These names are the whole public interface. Subpackages are internal.
+"""
+
+from bridge.api import Family, Instance, dump, load, translate
+from bridge.errors import BridgeError, DomainError, LimitError, OutsideError
+
+__all__ = [
+    "BridgeError",
+    "DomainError",
+    "Family",
+    "Instance",
+    "LimitError",
+    "OutsideError",
+    "dump",
+    "load",
+    "translate",
+]

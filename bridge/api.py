@@ -1,0 +1,162 @@
+"""The Python interface. Each stage is imported when first used, so `import bridge` is quick."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from bridge.errors import BridgeError, LimitError, OutsideError
+from bridge.limits import Limits, deep
+
+if TYPE_CHECKING:
+    import networkx
+
+    from bridge.instance import graph
+    from bridge.szx import diagram
+
+StrPath: TypeAlias = str | os.PathLike[str]
+
+_DEFAULT = Limits()
+
+
+class Instance:
+    """A plain ZX diagram. `Family.instantiate` makes one."""
+
+    def __init__(self, instance: graph.Instance) -> None:
+        self._instance = instance
+
+    def to_pyzx_json(self) -> str:
+        """The text that `pyzx.Graph.from_json` and ZXLive read. It needs no PyZX."""
+        from bridge.export import pyzx_json
+
+        text = "".join(pyzx_json.chunks(self._instance))
+        self._warn_of_pyzx()
+        return text
+
+    def to_pyzx(self) -> Any:
+        """A PyZX graph. It needs the `pyzx` extra."""
+        from bridge.export import pyzx_json
+
+        result = pyzx_json.to_pyzx(self._instance)
+        self._warn_of_pyzx()
+        return result
+
+    def to_networkx(self) -> networkx.Graph[Any]:
+        from bridge.export.networkx_graph import to_networkx
+
+        return to_networkx(self._instance)
+
+    def _warn_of_pyzx(self) -> None:
+        from bridge.export import pyzx_json
+
+        for warning in pyzx_json.warnings(self._instance):
+            warnings.warn(str(warning), stacklevel=3)
+
+    def __repr__(self) -> str:
+        zx = self._instance
+        return f"<Instance {len(zx.inputs)} -> {len(zx.outputs)}, {len(zx.kind)} vertices>"
+
+
+class Family:
+    """One scalable ZX diagram for all values of its parameters. `translate` and `load` make it."""
+
+    def __init__(self, name: str, family: diagram.Family) -> None:
+        self._name, self._family = name, family
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters, in order."""
+        return tuple(parameter.name for parameter in self._family.parameters)
+
+    @property
+    def node_count(self) -> int:
+        """The number of generators. A box's body counts once, the box not at all."""
+        return self._family.node_count
+
+    def instantiate(
+        self, at: Mapping[str, Any] | None = None, *, max_size: int = _DEFAULT.instance_size
+    ) -> Instance:
+        """The diagram at a value for each parameter: Bools as 0/1 or False/True, vectors as lists.
+
+        Raises DomainError where the family has no instance, and LimitError past `max_size`.
+        """
+        from bridge.instance import instantiate
+
+        limits = Limits(instance_size=max_size)
+        return Instance(deep(lambda: instantiate(self._family, dict(at or {}), limits)))
+
+    def _repr_svg_(self) -> str | None:
+        """The picture that Jupyter shows; None if the family is too large to draw."""
+        from bridge.draw import family_svg
+
+        try:
+            return deep(lambda: family_svg(self._family, self._name))
+        except LimitError:
+            return None
+
+    def __repr__(self) -> str:
+        return f"<Family {self._name}({', '.join(self.parameters)}), {self.node_count} nodes>"
+
+
+def translate(
+    path: StrPath,
+    *,
+    definitions: Iterable[str] | None = None,
+    at: Mapping[str, Any] | None = None,
+    include: Iterable[StrPath] = (),
+    dialect: Literal["old", "new"] | None = None,
+    gates: StrPath | None = None,
+    flat: bool = False,
+    max_steps: int = _DEFAULT.steps,
+) -> Mapping[str, Family]:
+    """The family of each circuit that a `.dpq` or `.lambd` file itself defines.
+
+    The keywords are the options of the `translate` command. A circuit outside the fragment is left
+    out with a warning; if `definitions` names it, it raises OutsideError.
+    """
+    from bridge.pipeline import Options, open_file
+
+    if dialect not in (None, "old", "new"):
+        raise BridgeError(f"the dialect is `old` or `new`, not {dialect!r}")
+    folders = [include] if isinstance(include, str | os.PathLike) else include
+    options = Options(
+        include=tuple(map(os.fspath, folders)),
+        dialect=dialect,
+        gates=None if gates is None else os.fspath(gates),
+        flat=flat,
+        limits=Limits(steps=max_steps),
+    )
+    file = open_file(os.fspath(path), options)
+    if definitions is None:
+        names = file.circuits()
+    else:
+        names = file.named([definitions] if isinstance(definitions, str) else definitions)
+    families = {}
+    for verdict in file.verdicts(names, at or {}):
+        if verdict.family is not None:
+            families[verdict.name] = Family(verdict.name, verdict.family)
+        elif definitions is None and isinstance(verdict.error, OutsideError):
+            warnings.warn(str(verdict.error), stacklevel=2)
+        elif verdict.error is not None:
+            raise verdict.error
+    return families
+
+
+def dump(families: Mapping[str, Family], path: StrPath) -> None:
+    """Write families as YAML, whole or not at all."""
+    from bridge.files import write_whole
+    from bridge.interchange import dumps
+
+    diagrams = {name: family._family for name, family in families.items()}
+    write_whole(path, [deep(lambda: dumps(diagrams))])
+
+
+def load(path: StrPath) -> Mapping[str, Family]:
+    """Read and validate a YAML file of families. It needs no dpq source."""
+    from bridge.files import read_source
+    from bridge.interchange import loads
+
+    source = read_source(path)
+    return {name: Family(name, family) for name, family in deep(lambda: loads(source)).items()}

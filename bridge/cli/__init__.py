@@ -1,0 +1,51 @@
+"""The `dpq-bridge` command."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from types import FrameType
+
+from bridge.cli import console
+from bridge.cli.arguments import parser
+from bridge.cli.status import Status, status_of
+from bridge.pipeline.file import as_fault
+
+
+def main() -> int:
+    """The command as a process of its own."""
+    signal.signal(signal.SIGTERM, _terminate)
+    # Starting numpy's threads costs more than they save here.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The IRs are many small objects with no cycles, which the collector would walk again and again.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        return run(sys.argv[1:])
+    except KeyboardInterrupt as interruption:
+        console.say("interrupted")
+        # Files are cleaned up by now. A stage may still be at work on its own thread: don't wait.
+        os._exit(128 + (interruption.args[0] if interruption.args else signal.SIGINT))
+    finally:
+        gc.freeze()  # spares a last collection at exit
+
+
+def _terminate(number: int, _: FrameType | None) -> None:
+    raise KeyboardInterrupt(number)
+
+
+def run(argv: Sequence[str]) -> int:
+    """Carry out one command line, and return its exit status."""
+    try:
+        try:
+            arguments = parser().parse_args(argv)
+        except SystemExit as stop:
+            return Status.USAGE if stop.code else Status.FINE
+        command = import_module(f"bridge.cli.{arguments.command}")
+        return int(command.run(arguments))
+    except Exception as error:
+        console.report(as_fault(error).diagnostics)
+        return status_of(error)

@@ -1,0 +1,145 @@
+"""`batch`: a tree of programs to the same tree of YAML files.
+
+Workers only compute. This process does all the writing, so a worker's death cuts no file short.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from attrs import frozen
+
+from bridge.cli import console, pool, records, tree
+from bridge.cli.arguments import options
+from bridge.cli.output import is_source
+from bridge.cli.records import Record
+from bridge.cli.status import Status
+from bridge.cli.translate import as_yaml
+from bridge.cli.tree import Job
+from bridge.errors import BridgeError
+from bridge.files import write_whole
+from bridge.pipeline import Options, open_file
+from bridge.pipeline.file import as_fault
+from bridge.report import printable
+
+REPORT = "report.json"
+
+
+@frozen
+class _Result:
+    record: Record
+    messages: str
+    yaml: str | None = None
+
+
+def run(arguments: Namespace) -> Status:
+    folder = Path(arguments.output)
+    tree.require_folders(arguments.folders)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        fold = tree.folding(folder)
+    except OSError as error:
+        raise BridgeError(f"cannot write in {folder}: {error.strerror}") from None
+    unreadable: list[OSError] = []
+    jobs = tree.plan(arguments.folders, fold, unreadable.append)
+    if not jobs and not unreadable:
+        raise BridgeError(f"no .dpq or .lambd file is under {', '.join(arguments.folders)}")
+
+    results = {}
+    work = partial(convert, options(arguments))
+    with (
+        closing(pool.completed(work, jobs, arguments.jobs or pool.cores())) as completed,
+        closing(_progress(len(jobs))) as progress,
+    ):
+        next(progress)
+        for job, result in completed:
+            results[job] = _stored(job, result, folder)
+            next(progress)
+    ordered = [results[job] for job in jobs] + [_unread(error) for error in unreadable]
+    return _conclude(ordered, folder / REPORT)
+
+
+def convert(options: Options, job: Job) -> _Result:
+    """What a worker does with one file."""
+    try:
+        if os.path.exists(job.source) and not os.path.isfile(job.source):
+            raise BridgeError(f"cannot read {job.source}: it is not a regular file")
+        file = open_file(job.source, options)
+        verdicts = list(file.verdicts(file.names, {}))
+        messages = console.rendered(d for verdict in verdicts for d in verdict.diagnostics)
+        return _Result(records.of_file(job.source, verdicts), messages, as_yaml(verdicts))
+    except Exception as error:
+        return _failure(job.source, as_fault(error, job.source))
+
+
+def _failure(source: str, error: BridgeError) -> _Result:
+    record = {**records.of_file(source, [], error), "output": None}
+    return _Result(record, console.rendered(error.diagnostics))
+
+
+def _unread(error: OSError) -> _Result:
+    return _failure(error.filename, BridgeError(f"cannot read {error.filename}: {error.strerror}"))
+
+
+def _stored(job: Job, result: _Result | pool.Crash, folder: Path) -> _Result:
+    if isinstance(result, pool.Crash):
+        return _failure(job.source, BridgeError(f"{job.source}: its worker process {result}"))
+    if result.yaml is None:
+        return result
+    try:
+        _write(folder / job.output, result.yaml)
+    except BridgeError as error:
+        return _failure(job.source, error)
+    output = console.decoded(job.output.as_posix())
+    return _Result({**result.record, "output": output}, result.messages)
+
+
+def _write(path: Path, text: str) -> None:
+    if is_source(str(path)):
+        raise BridgeError(f"cannot write {path}: it is a link to a program")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BridgeError(f"cannot write {path}: {error.strerror}") from None
+    write_whole(path, [text])
+
+
+def _progress(total: int) -> Generator[None, None, None]:
+    """On a terminal, a bar that moves on at each `next`, and is wiped at the end."""
+    shown = console.is_terminal(sys.stderr)
+    try:
+        for done in range(total + 1):
+            if shown:
+                console.say(
+                    f"\r[{'#' * (30 * done // max(total, 1)):<30}] {done}/{total} files", end=""
+                )
+            yield
+    finally:
+        if shown:
+            console.say("\r\x1b[K", end="")
+
+
+def _conclude(results: Sequence[_Result], report: Path) -> Status:
+    files = [result.record for result in results]
+    console.say("".join(result.messages for result in results), end="")
+    console.emit(_problems(files))
+    console.emit([records.summary(files), "\n"])
+    _write(report, records.as_json(files))
+    console.emit([f"report: {report}\n"])
+    return records.status(files)
+
+
+def _problems(files: Sequence[Record]) -> Iterator[str]:
+    for file in files:
+        outside = [d["name"] for d in file["definitions"] if d["verdict"] == "outside"]
+        if file["status"] == Status.INVALID:
+            yield f"{console.paint('failed', 'red')}   {printable(file['file'])}\n"
+        elif outside:
+            names = ", ".join(outside)
+            yield f"{console.paint('outside', 'yellow')}  {printable(file['file'])}: {names}\n"

@@ -1,0 +1,127 @@
+"""`check`: a verdict on each definition, as a table, as JSON or as λD."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from bridge.cli import assignments, console, records
+from bridge.cli.arguments import options
+from bridge.cli.records import Record
+from bridge.cli.status import Status
+from bridge.errors import BridgeError
+from bridge.limits import deep
+from bridge.pipeline import File, Verdict, open_file
+from bridge.pipeline.file import as_fault
+from bridge.report import printable
+
+_HEADINGS = ("definition", "verdict", "parameters", "wires", "nodes", "extensions")
+_COLOURS = {"family": "green", "unrolled": "yellow", "outside": "red", "helper": "dim"}
+_WIDTH = 18  # characters shown of a number of wires
+
+
+def run(arguments: Namespace) -> Status:
+    at = assignments.parse(arguments.at)
+    paths = list(dict.fromkeys(arguments.files))
+    files = [_opened(path, arguments) for path in paths]
+    requests = _requests([f for f in files if isinstance(f, File)], arguments.definition, at)
+    results = []
+    for path, file in zip(paths, files, strict=True):
+        if isinstance(file, BridgeError):
+            console.report(file.diagnostics)
+            results.append(records.of_file(path, [], file))
+            continue
+        verdicts = [file.verdict(name, values) for name, values in requests[path].items()]
+        for verdict in verdicts:
+            console.report(verdict.diagnostics)
+        record = records.of_file(path, verdicts)
+        results.append(record)
+        if arguments.show_core:
+            for verdict, definition in zip(verdicts, record["definitions"], strict=True):
+                definition["core"] = deep(partial(_core, verdict))
+        if not arguments.json:
+            console.emit(_listing(record) if arguments.show_core else _table(record))
+    if arguments.json:
+        console.emit([records.as_json(results)])
+    elif len(paths) > 1 and not arguments.show_core:
+        console.emit([records.summary(results), "\n"])
+    return records.status(results)
+
+
+def _opened(path: str, arguments: Namespace) -> File | BridgeError:
+    try:
+        return open_file(path, options(arguments))
+    except Exception as error:
+        return as_fault(error, path)
+
+
+def _requests(
+    files: Sequence[File], wanted: Sequence[str] | None, at: Mapping[str, Any]
+) -> dict[str, dict[str, dict[str, Any]]]:
+    """For each file, the definitions to judge with their values.
+
+    A name given with `-d` or `--at` need only be in one of the files; the first refuses the rest.
+    """
+    chosen = {f.path: [n for n in f.names if wanted is None or n in wanted] for f in files}
+    owned = {
+        f.path: {key for name in chosen[f.path] for key in f.parameters(name) or ()} for f in files
+    }
+    if files:
+        files[0].named(n for n in wanted or () if not any(n in f.names for f in files))
+    stray = at.keys() - set[str]().union(*owned.values())
+    return {
+        f.path: f.share(chosen[f.path], {k: v for k, v in at.items() if k in owned[f.path] | stray})
+        for f in files
+    }
+
+
+def _core(verdict: Verdict) -> str | None:
+    from bridge.lambd import show_definition
+
+    return None if verdict.term is None else show_definition(verdict.name, verdict.term)
+
+
+def _listing(file: Record) -> Iterator[str]:
+    """A `.lambd` file, with the verdicts in its comments."""
+    yield f"-- {printable(file['file'])}\n\n"
+    for definition in file["definitions"]:
+        uses = ", ".join(definition["extensions"])
+        yield f"-- {printable(definition['name'])}: {definition['verdict']}"
+        yield f", with {uses}\n" if uses else "\n"
+        yield f"{definition['core'] or ''}\n"
+
+
+def _table(file: Record) -> Iterator[str]:
+    yield f"{console.paint(printable(file['file']), 'bold')}\n"
+    if not file["definitions"]:
+        yield "  no definitions\n"
+        return
+    rows = [list(_HEADINGS), *map(_row, file["definitions"])]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        cells[4] = row[4].rjust(widths[4])
+        if row[1] in _COLOURS:
+            cells[1] = cells[1].replace(row[1], console.paint(row[1], _COLOURS[row[1]]))
+        yield f"  {'  '.join(cells).rstrip()}\n"
+
+
+def _row(definition: Record) -> list[str]:
+    wires = nodes = ""
+    if definition["nodes"] is not None:
+        wires = f"{_clipped(definition['inputs'])} -> {_clipped(definition['outputs'])}"
+        nodes = str(definition["nodes"])
+    return [
+        printable(definition["name"]),
+        definition["verdict"],
+        ", ".join(definition["parameters"]),
+        wires,
+        nodes,
+        ", ".join(definition["extensions"]),
+    ]
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 1]}…"

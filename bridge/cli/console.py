@@ -1,0 +1,72 @@
+"""Standard output and standard error: UTF-8 under any locale, and quiet once a pipe is closed."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TextIO
+
+from bridge.errors import BridgeError, Diagnostic
+from bridge.report import render
+
+_COLOURS = {"green": "32", "yellow": "33", "red": "1;31", "dim": "2", "bold": "1"}
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def has_colour(stream: TextIO | None) -> bool:
+    return is_terminal(stream) and not os.environ.get("NO_COLOR")
+
+
+def paint(text: str, colour: str) -> str:
+    """For standard output."""
+    return f"\x1b[{_COLOURS[colour]}m{text}\x1b[0m" if has_colour(sys.stdout) else text
+
+
+def decoded(text: str) -> str:
+    """An argument or a path, with the bytes that the locale could not decode read as UTF-8."""
+    return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def emit(chunks: Iterable[str]) -> None:
+    """Write to standard output. If the reader has gone, the command still ends with its status."""
+    try:
+        _write(sys.stdout, chunks)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise BridgeError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def say(text: str, end: str = "\n") -> None:
+    """Write to standard error."""
+    with suppress(OSError):
+        _write(sys.stderr, [text, end])
+
+
+def rendered(diagnostics: Iterable[Diagnostic], severity: str = "error") -> str:
+    colour = has_colour(sys.stderr)
+    return "".join(f"{render(diagnostic, colour, severity)}\n\n" for diagnostic in diagnostics)
+
+
+def report(diagnostics: Iterable[Diagnostic], severity: str = "error") -> None:
+    say(rendered(diagnostics, severity), end="")
+
+
+def _write(stream: TextIO | None, chunks: Iterable[str]) -> None:
+    if stream is None:
+        return
+    try:
+        stream.flush()
+        for chunk in chunks:
+            stream.buffer.write(chunk.encode(errors="surrogateescape"))
+        stream.buffer.flush()
+    except OSError:
+        # Python flushes at exit, and would complain of what is left in the buffer.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise

@@ -1,0 +1,72 @@
+"""`export`: one circuit, in the format of another tool."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from bridge.cli import console
+from bridge.cli.output import Output
+from bridge.cli.selection import Selection
+from bridge.cli.status import Status
+from bridge.errors import Diagnostic
+from bridge.limits import deep
+from bridge.pipeline import UsageError
+
+_Export: TypeAlias = tuple[Iterable[str], Iterable[Diagnostic]]  # the text, and warnings
+
+
+def run(arguments: Namespace) -> Status:
+    if arguments.to == "yaml":
+        from bridge.cli.translate import write_families
+
+        return write_families(arguments, arguments.definition and [arguments.definition])
+    output = Output(arguments)
+    exporter = {"pyzx": _pyzx, "tikz": _tikz, "graphml": _graphml, "qasm": _qasm}[arguments.to]
+    chunks, warnings = exporter(arguments)
+    console.report(warnings, "warning")
+    output.write(chunks)
+    return Status.FINE
+
+
+def _pyzx(arguments: Namespace) -> _Export:
+    selection = Selection(arguments)
+    selection.require_values("PyZX's format")
+    from bridge.export import pyzx_json
+
+    instance = selection.instance()
+    return pyzx_json.chunks(instance), pyzx_json.warnings(instance)
+
+
+def _tikz(arguments: Namespace) -> _Export:
+    selection = Selection(arguments)
+    from bridge.export import tikz
+
+    if selection.open:
+        family = selection.family()
+        return deep(
+            lambda: (list(tikz.family_chunks(family, selection.name)), tikz.family_warnings(family))
+        )
+    instance = selection.instance()
+    return tikz.chunks(instance), tikz.warnings(instance)
+
+
+def _graphml(arguments: Namespace) -> _Export:
+    selection = Selection(arguments)
+    selection.require_values("GraphML")
+    from bridge.export import graphml
+
+    return graphml.chunks(selection.instance()), ()
+
+
+def _qasm(arguments: Namespace) -> _Export:
+    from bridge.export.qasm import to_qasm
+    from bridge.pipeline.dpq_file import DpqFile
+
+    selection = Selection(arguments)
+    if not isinstance(selection.file, DpqFile):
+        raise UsageError("QASM is written from a program's own gates, so it needs a .dpq file")
+    selection.require_values("QASM")
+    qasm = to_qasm(selection.file.circuit(selection.name, selection.at))
+    return [qasm.text], qasm.warnings

@@ -1,0 +1,48 @@
+"""The one circuit that `export` or `draw` works on."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from bridge.cli import assignments
+from bridge.cli.arguments import options
+from bridge.errors import Diagnostic
+from bridge.limits import deep
+from bridge.pipeline import UsageError, open_file
+from bridge.pipeline.file import quoted
+from bridge.pipeline.values import assignments as flags_for
+
+if TYPE_CHECKING:
+    from bridge.instance.graph import Instance
+    from bridge.szx.diagram import Family
+
+
+class Selection:
+    def __init__(self, arguments: Namespace) -> None:
+        at = assignments.parse(arguments.at)
+        self.file = open_file(arguments.file, options(arguments))
+        self.name = self.file.only(arguments.definition)
+        self.at = self.file.share([self.name], at)[self.name]
+        parameters = self.file.parameters(self.name) or {}
+        self.open = {key: sort for key, sort in parameters.items() if key not in at}
+
+    def require_values(self, target: str) -> None:
+        if self.open:
+            message = f"{target} holds one instance, so `{self.name}` needs a value for "
+            advice = f"add, for example, {flags_for(self.open)}"
+            raise UsageError(Diagnostic(message + quoted(self.open), help=advice))
+
+    def family(self) -> Family:
+        """In the parameters that are still open."""
+        verdict = self.file.verdict(self.name, self.at)
+        if verdict.error:
+            raise verdict.error
+        assert verdict.family is not None
+        return verdict.family
+
+    def instance(self) -> Instance:
+        from bridge.instance import instantiate
+
+        family = self.family()
+        return deep(lambda: instantiate(family, {}, self.file.options.limits))

@@ -1,0 +1,51 @@
+"""`verify`: diagrams against the program's own circuits."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Mapping
+from typing import Any
+
+from bridge import expr
+from bridge.cli import assignments, console
+from bridge.cli.arguments import options
+from bridge.cli.status import Status, status_of, worst
+from bridge.errors import Diagnostic
+from bridge.limits import deep
+from bridge.pipeline import UsageError, open_file
+from bridge.pipeline.dpq_file import DpqFile
+from bridge.pipeline.file import as_fault
+from bridge.verify import verify
+
+
+def run(arguments: Namespace) -> Status:
+    at = assignments.parse(arguments.at)
+    file = open_file(arguments.file, options(arguments))
+    if not isinstance(file, DpqFile):
+        raise UsageError("`verify` runs a program's own gates, so it needs a .dpq file")
+    names = file.named(arguments.definition) if arguments.definition else file.circuits()
+    if not names:
+        console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
+    return worst([_verify(file, name, values) for name, values in file.share(names, at).items()])
+
+
+def _verify(file: DpqFile, name: str, at: Mapping[str, Any]) -> Status:
+    point = {key: _numeric(value) for key, value in at.items()}
+    verdict = file.verdict(name, point)
+    if (family := verdict.family) is None:
+        console.report(verdict.diagnostics)
+        return status_of(verdict.error)
+    try:
+        report = deep(lambda: verify(file.program, name, family, point, file.options.limits))
+    except Exception as error:
+        console.report(as_fault(error, f"{file.path}: `{name}`").diagnostics)
+        return Status.INVALID
+    console.emit([f"{report}\n"])
+    return Status.FINE if report.passed else Status.INVALID
+
+
+def _numeric(value: Any) -> Any:
+    """Channels are compared in floating point, so π need not stay exact."""
+    if isinstance(value, list):
+        return [_numeric(item) for item in value]
+    return expr.evaluate(value, {}) if isinstance(value, expr.Expr) else value

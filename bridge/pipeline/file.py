@@ -1,0 +1,179 @@
+"""What the three kinds of file share: choosing definitions, and giving each a verdict."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, Literal
+
+from attrs import evolve, field, frozen
+
+from bridge.errors import BridgeError, Diagnostic, DomainError, LimitError, Note, OutsideError, Span
+from bridge.limits import Limits, deep
+from bridge.pipeline.values import Sort, conform
+
+if TYPE_CHECKING:
+    from bridge.lambd.terms import Term
+    from bridge.szx.diagram import Family
+
+
+class UsageError(BridgeError):
+    """A request that does not fit the file, such as a definition that it lacks."""
+
+
+@frozen
+class Options:
+    include: tuple[str, ...] = ()
+    dialect: Literal["old", "new"] | None = None
+    gates: str | None = None
+    strict: bool = False
+    flat: bool = False
+    limits: Limits = field(factory=Limits)
+
+
+@frozen
+class Verdict:
+    """`parameters` are those still open.
+
+    An "outside" verdict has an `error`: an OutsideError, or a DomainError if the values given are
+    at fault.
+    """
+
+    name: str
+    kind: Literal["family", "unrolled", "outside", "helper"]
+    parameters: tuple[str, ...] = ()
+    family: Family | None = None
+    term: Term | None = None
+    extensions: tuple[str, ...] = ()
+    error: BridgeError | None = None
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self.error.diagnostics if self.error else ()
+
+
+def quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def as_fault(error: Exception, path: str | None = None) -> BridgeError:
+    """Any exception as an error that can be shown to a user. `path` is the file being read."""
+    if isinstance(error, BridgeError):
+        return error
+    place = f"{path}: " if path else ""
+    if isinstance(error, RecursionError):
+        return LimitError(f"{place}the nesting is too deep")
+    if isinstance(error, MemoryError):
+        return LimitError(f"{place}out of memory")
+    return BridgeError(
+        Diagnostic(
+            f"{place}internal error ({type(error).__name__}: {str(error)[:200]})",
+            help="this is a fault of dpq-bridge; please report it with the file",
+        )
+    )
+
+
+class File(ABC):
+    """A file that was read and found valid. `names` has its own definitions, in order."""
+
+    def __init__(self, path: str, options: Options, names: Iterable[str]) -> None:
+        self.path, self.options, self.names = path, options, tuple(names)
+
+    @abstractmethod
+    def parameters(self, name: str) -> Mapping[str, Sort] | None:
+        """None for a helper."""
+
+    @abstractmethod
+    def _translate(self, name: str, at: Mapping[str, Any]) -> Verdict:
+        """The verdict on a circuit that has a diagram. Raises otherwise."""
+
+    def span(self, name: str) -> Span | None:
+        return None
+
+    def circuits(self) -> list[str]:
+        return [name for name in self.names if self.parameters(name) is not None]
+
+    def named(self, names: Iterable[str]) -> list[str]:
+        """The circuits that a user asked for, each once."""
+        wanted = list(dict.fromkeys(names))
+        for name in wanted:
+            if name not in self.names:
+                message = f"{self.path} does not define `{name}`"
+                raise UsageError(Diagnostic(message, help=_hint(name, self.circuits(), "circuits")))
+            if self.parameters(name) is None:
+                advice = "a circuit takes parameters and wires, and returns wires or a `Circ`"
+                message = f"`{name}` is a helper, not a circuit"
+                raise UsageError(Diagnostic(message, self.span(name), help=advice))
+        return wanted
+
+    def only(self, name: str | None) -> str:
+        """The circuit named; failing that the file's only one, or its `main`."""
+        circuits = self.circuits() if name is None else self.named([name])
+        if len(circuits) == 1:
+            return circuits[0]
+        if "main" in circuits:
+            return "main"
+        if not circuits:
+            raise UsageError(f"{self.path} defines no circuit")
+        message = f"{self.path} defines {len(circuits)} circuits"
+        raise UsageError(Diagnostic(message, help=f"choose with -d among {quoted(circuits)}"))
+
+    def share(self, names: Sequence[str], at: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+        """For each definition, the values in `at` of the parameters that it has."""
+        sorts = {name: self.parameters(name) or {} for name in names}
+        known = list(dict.fromkeys(key for own in sorts.values() for key in own))
+        for key in at:
+            if key not in known:
+                owner = f"`{names[0]}` has no" if len(names) == 1 else "no circuit has a"
+                message = f"{owner} parameter `{key}`"
+                raise UsageError(Diagnostic(message, help=_hint(key, known, "parameters")))
+        try:
+            return {
+                name: {key: conform(at[key], own[key], key, name) for key in own if key in at}
+                for name, own in sorts.items()
+            }
+        except ValueError as error:
+            raise UsageError(str(error)) from None
+
+    def verdicts(self, names: Sequence[str], at: Mapping[str, Any]) -> Iterator[Verdict]:
+        for name, values in self.share(names, at).items():
+            yield self.verdict(name, values)
+
+    def verdict(self, name: str, at: Mapping[str, Any]) -> Verdict:
+        """Whatever goes wrong with one definition stays in its verdict. `at` is from `share`."""
+        parameters = self.parameters(name)
+        if parameters is None:
+            return Verdict(name, "helper")
+        still_open = tuple(key for key in parameters if key not in at)
+        try:
+            verdict = deep(lambda: self._finished(self._translate(name, at)))
+        except Exception as error:
+            refusal = self._refusal(name, as_fault(error), bool(at))
+            return Verdict(name, "outside", still_open, error=refusal)
+        return evolve(verdict, parameters=still_open)
+
+    def _finished(self, verdict: Verdict) -> Verdict:
+        if not self.options.flat or verdict.family is None:
+            return verdict
+        from bridge.szx import flatten
+
+        return evolve(verdict, family=flatten(verdict.family))
+
+    def _refusal(self, name: str, error: BridgeError, given: bool) -> BridgeError:
+        first, span = error.diagnostics[0], self.span(name)
+        kind: type[BridgeError] = OutsideError
+        lead = "is outside the fragment"
+        if given and isinstance(error, DomainError):
+            kind, lead = DomainError, "has no diagram at these values"
+        notes = first.notes
+        if span and first.span and first.span.source != span.source:
+            notes += (Note(f"reached from `{name}`", span),)
+        message = f"`{name}` {lead}: {first.message}"
+        return kind(Diagnostic(message, first.span or span, notes, first.help))
+
+
+def _hint(name: str, known: Sequence[str], what: str) -> str:
+    if close := get_close_matches(name, known, n=1):
+        return f"did you mean `{close[0]}`?"
+    return f"the {what} are {quoted(known)}" if known else f"there are no {what}"
