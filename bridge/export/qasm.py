@@ -253,7 +253,7 @@ def _pyzx_rounds(angle: Angle) -> bool:
         return angle.factor.denominator > _PYZX_DENOMINATOR
     half_turns = Fraction(angle) / Fraction(math.pi)
     error = abs(half_turns.limit_denominator(_PYZX_DENOMINATOR) - half_turns)
-    return error > min(1e-9, abs(half_turns) / 1000)
+    return error > min(Fraction(1, 10**9), abs(half_turns) / 1000)
 
 
 def _show(angle: Angle) -> str:

@@ -10,7 +10,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import frozen
@@ -127,7 +127,8 @@ class _Contraction:
             axis = variables.index(variable)
             rows = self.rows[: len(table)]
             rest = variables[:axis] + variables[axis + 1 :]
-            self.add(rest, table[(rows, *(slice(None),) * axis, value)])
+            index: tuple[Any, ...] = (rows, *(slice(None),) * axis, value)
+            self.add(rest, table[index])
         for other in others:
             self.queue(other)
 
