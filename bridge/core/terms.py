@@ -162,6 +162,21 @@ class ConPattern:
 Pattern: TypeAlias = "str | PairPattern | ConPattern"
 
 
+def bound_by(pattern: Pattern) -> list[str]:
+    """The names that a pattern binds, left to right."""
+    names: list[str] = []
+    waiting = [pattern]
+    while waiting:
+        match waiting.pop():
+            case str(name):
+                names.append(name)
+            case PairPattern(left, right):
+                waiting += (right, left)
+            case ConPattern(_, indices, fields):
+                names += indices + fields
+    return names
+
+
 @frozen
 class Binding:
     pattern: Pattern

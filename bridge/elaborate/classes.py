@@ -1,0 +1,299 @@
+"""Constraints that wait for unknowns: class instances, and equations between stuck types."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from attrs import define
+
+from bridge.core.program import Data, Object
+from bridge.core.terms import Mode
+from bridge.elaborate import values as v
+from bridge.elaborate.messages import Describer, fault
+from bridge.elaborate.symbols import Cascade
+from bridge.elaborate.unify import Unifier
+from bridge.elaborate.values import Applied, Meta, Symbol, Value
+from bridge.errors import BridgeError, Note, Span
+
+# The constraints in scope, each with its dictionary.
+Givens: TypeAlias = tuple[tuple[Value, Value], ...]
+
+_DEEPEST_INSTANCE = 2000
+
+_MEMBERS = {
+    "Simple": ("a wire type", "wire types are objects, `Unit`, and tensors and `simple` types of "
+               "these"),
+    "Parameter": ("a parameter type", "only a parameter can be copied or dropped"),
+}  # fmt: skip
+
+
+@define(eq=False)
+class Wanted:
+    """`user` names the function that needs the constraint."""
+
+    constraint: Value
+    evidence: Meta | None
+    givens: Givens
+    span: Span
+    user: str
+    depth: int = 0
+
+    def implies(self, constraint: Value, evidence: Meta | None = None) -> Wanted:
+        return Wanted(constraint, evidence, self.givens, self.span, self.user, self.depth + 1)
+
+
+@define(eq=False)
+class Equation:
+    left: Value
+    right: Value
+    error: Callable[[], BridgeError]
+
+
+class Solver:
+    def __init__(self, unifier: Unifier) -> None:
+        self.unifier = unifier
+        self.pending: list[Wanted | Equation] = []
+        # What was asked before a branch began must not profit from what the branch has learnt.
+        self.floor = 0
+
+    def equate(self, left: Value, right: Value, error: Callable[[], BridgeError]) -> bool:
+        """Unifies now or later; `error` is raised if it fails later."""
+        unifier = self.unifier
+        stuck: list[tuple[Value, Value]] = []
+        mark, unifier.stuck, unifier.escaped = len(unifier.trail), stuck, None
+        equal = unifier.unify(left, right)
+        unifier.stuck = None
+        if not equal:
+            unifier.undo(mark)
+        elif stuck:
+            self.pending += [Equation(one, other, error) for one, other in stuck]
+        return equal
+
+    def retry(self, start: int, guess: bool = False) -> None:
+        """Solves what can be solved from `start` on.
+
+        With `guess`, the only instance that could fit is taken, which may fix unknown types.
+        """
+        guessing = False
+        while len(self.pending) > start:
+            solved = len(self.unifier.trail)
+            waiting = self.pending[: start - 1 if start else None : -1]
+            del self.pending[start:]
+            progress = False
+            while waiting:
+                item = waiting.pop()
+                parts = self._advance(item, guessing and not progress)
+                if parts is None:
+                    self.pending.append(item)
+                else:
+                    waiting += reversed(parts)
+                    progress |= isinstance(item, Wanted)
+            if progress or len(self.unifier.trail) > solved:
+                guessing = False
+            elif guess and not guessing:
+                guessing = True
+            else:
+                return
+
+    def finish(self) -> None:
+        self.retry(0, guess=True)
+        for item in self.pending:
+            if isinstance(item, Equation):
+                raise item.error()
+        for item in self.pending:
+            # A type that nothing determines has no values, and might as well be `Unit`.
+            if isinstance(item, Wanted) and v.builtin_of(item.constraint) != "Parameter":
+                shown = Describer(self.unifier)(item.constraint)
+                message = f"{item.user} needs {shown}, but nothing here determines the type"
+                raise fault(message, item.span, help="add a type annotation or a signature")
+
+    def _advance(self, item: Wanted | Equation, guess: bool) -> list[Wanted] | None:
+        """What is left to show in place of `item`, or None if it must wait."""
+        self.unifier.tick()
+        if isinstance(item, Equation):
+            if not self.equate(item.left, item.right, item.error):
+                raise item.error()
+            return []
+        name = v.builtin_of(item.constraint)
+        if name is None:
+            return self._instance(item, guess)
+        if self._is_given(item.constraint, item.givens):
+            return []
+        if name == "SimpParam":
+            return self._simulation(item, *v.operands(item.constraint))
+        outside = self.outsiders(name, v.operands(item.constraint)[0], item.givens)
+        for culprit in outside:
+            if not v.is_flexible(culprit):
+                raise self._not_member(item, name, culprit)
+        return None if outside else []
+
+    def _is_given(self, constraint: Value, givens: Givens) -> bool:
+        for given, _ in givens:
+            if v.symbol_of(given) is v.symbol_of(constraint):
+                mark = len(self.unifier.trail)
+                if self.unifier.attempt(given, constraint) and len(self.unifier.trail) == mark:
+                    return True
+                self.unifier.undo(mark)
+        return False
+
+    def is_parameter(self, type: Value, givens: Givens) -> bool:
+        return all(map(v.is_flexible, self.outsiders("Parameter", type, givens)))
+
+    def outsiders(self, name: str, type: Value, givens: Givens) -> list[Value]:
+        """The parts of a type that are not known to be in the class `Parameter` or `Simple`."""
+        unifier = self.unifier
+        found, waiting = [], [type]
+        while waiting:
+            type = unifier.reduce(waiting.pop())
+            parts = self._parts(name, type)
+            if parts == [] or (givens and self._is_given(unifier.builtin(name, type), givens)):
+                continue
+            if parts is None:
+                found.append(type)
+            else:
+                waiting += reversed(parts)
+        return found
+
+    def _parts(self, name: str, type: Value) -> list[Value] | None:
+        if isinstance(type, v.Tensor):
+            return [type.left, type.right]
+        symbol = v.symbol_of(type)
+        if symbol and symbol.faulty:
+            raise Cascade
+        if symbol and name in symbol.needs:
+            args = v.operands(type)
+            return [args[position] for position in sorted(symbol.needs[name])]
+        if v.builtin_of(type) == "Unit":
+            return []
+        if name == "Simple":
+            return None
+        if isinstance(type, v.Exists):
+            hidden = Applied(self.unifier.local(type.closure.name))
+            return [type.domain, self.unifier.open(type.closure, hidden)]
+        if (
+            isinstance(type, v.Pi)
+            and v.is_traceless(type)
+            and v.builtin_of(type.domain) == "Simple"
+        ):
+            return [self.unifier.open(type.closure, v.UNKNOWN)]
+        free = isinstance(type, v.Bang) or v.is_kind(type) or v.builtin_of(type) in ("Circ", "Real")
+        return [] if free else None
+
+    def _not_member(self, item: Wanted, name: str, culprit: Value) -> BridgeError:
+        show = Describer(self.unifier)
+        noun, help = _MEMBERS[name]
+        type = v.operands(item.constraint)[0]
+        message = f"{item.user} needs {noun} here, but {show(type)} is not one"
+        notes = [Note(f"it holds {show(culprit)}")] if show(culprit) != show(type) else []
+        if isinstance(culprit, Applied) and isinstance(culprit.head, v.Local):
+            help = f"add the constraint {show(self.unifier.builtin(name, culprit))} to the type"
+        return fault(message, item.span, *notes, help=help)
+
+    def _simulation(self, item: Wanted, wires: Value, bits: Value) -> list[Wanted] | None:
+        """`SimpParam wires bits`: `bits` is `wires` with `Bool` for each object."""
+        unifier = self.unifier
+        wires = unifier.reduce(wires)
+        if v.is_flexible(wires):
+            return None
+        symbol, pairs = v.symbol_of(wires), []
+
+        def image(part: Value) -> Value:
+            pairs.append((part, Applied(unifier.meta())))
+            return pairs[-1][1]
+
+        expected: Value
+        if isinstance(wires, v.Tensor):
+            expected = v.Tensor(image(wires.left), image(wires.right))
+        elif symbol and isinstance(symbol.entry, Object):
+            expected = unifier.symbols.role("bool", item.span, item.user)
+        elif symbol and {"Simple", "Parameter"} <= symbol.needs.keys():
+            held = symbol.needs["Simple"]
+            args = [image(arg) if i in held else arg for i, arg in enumerate(v.operands(wires))]
+            expected = Applied(symbol, tuple((arg, Mode.EXPLICIT) for arg in args))
+        elif v.builtin_of(wires) == "Unit":
+            expected = wires
+        else:
+            raise self._missing(item)
+
+        def error() -> BridgeError:
+            show = Describer(unifier)
+            message = f"{item.user} cannot stand {show(bits)} for the wires {show(wires)}"
+            return fault(message, item.span, help="each wire is simulated by one `Bool`")
+
+        if not self.equate(expected, bits, error):
+            raise error()
+        return [item.implies(unifier.builtin("SimpParam", *pair)) for pair in pairs]
+
+    def _instance(self, item: Wanted, guess: bool) -> list[Wanted] | None:
+        unifier = self.unifier
+        if item.depth > _DEEPEST_INSTANCE:
+            raise fault(f"the search for an instance for {item.user} does not end", item.span)
+        owner = v.symbol_of(item.constraint)
+        assert owner is not None and owner.instances is not None
+        if owner.faulty:
+            raise Cascade
+        start, mark = unifier.clock, len(unifier.trail)
+        possible: list[Symbol | tuple[Value, Value]] = []
+        for candidate in (*reversed(item.givens), *owner.instances):
+            head, evidence, premises = self._open(candidate, item)
+            if unifier.attempt(head, item.constraint):
+                solved = [meta for meta, _ in unifier.trail[mark:] if meta.value is not None]
+                if all(meta.stamp > start for meta in solved):
+                    return self._commit(item, evidence, premises)
+                possible.append(candidate)
+                unifier.undo(mark)
+        if not possible:
+            if not guess and unifier.unknowns(item.constraint):
+                return None
+            raise self._missing(item)
+        if guess and len(possible) == 1:
+            args = [unifier.resolve(arg) for arg in v.operands(item.constraint)]
+            if not isinstance(possible[0], Symbol) or not all(map(v.is_flexible, args)):
+                head, evidence, premises = self._open(possible[0], item)
+                unifier.attempt(head, item.constraint)
+                return self._commit(item, evidence, premises)
+        return None
+
+    def _commit(self, item: Wanted, evidence: Value, premises: list[Wanted]) -> list[Wanted]:
+        if item.evidence is not None:
+            item.evidence.value = evidence
+        return premises
+
+    def _open(
+        self, candidate: Symbol | tuple[Value, Value], item: Wanted
+    ) -> tuple[Value, Value, list[Wanted]]:
+        if not isinstance(candidate, Symbol):
+            return *candidate, []
+        head, args, premises = self.open_instance(candidate.type)
+        return head, Applied(candidate, args), [item.implies(*premise) for premise in premises]
+
+    def open_instance(
+        self, type: Value
+    ) -> tuple[Value, tuple[v.Operand, ...], list[tuple[Value, Meta | None]]]:
+        """An instance's head over fresh unknowns, its arguments, and its premises."""
+        args, premises = [], []
+        while isinstance(type, v.Pi):
+            meta = None if v.is_traceless(type) else self.unifier.meta(type.closure.name)
+            value = Applied(meta) if meta else v.UNKNOWN
+            if meta:
+                args.append((value, type.mode))
+            if type.mode is Mode.INSTANCE:
+                premises.append((type.domain, meta))
+            type = self.unifier.open(type.closure, value)
+        return type, tuple(args), premises
+
+    def _missing(self, item: Wanted) -> BridgeError:
+        show = Describer(self.unifier)
+        message = f"{item.user} needs an instance {show(item.constraint)}, and there is none"
+        owner = v.symbol_of(item.constraint)
+        notes = []
+        if owner and owner.instances and isinstance(owner.entry, Data):
+            heads = ", ".join(f"`{other.name.strip('[]')}`" for other in owner.instances)
+            notes.append(Note(f"the instances declared so far are {heads}"))
+        args = [self.unifier.reduce(arg) for arg in v.operands(item.constraint)]
+        if any(isinstance(arg, Applied) and isinstance(arg.head, v.Local) for arg in args):
+            help = f"add the constraint {show(item.constraint)} to the type"
+        else:
+            help = "declare that instance above this definition" if item.evidence else None
+        return fault(message, item.span, *notes, help=help)

@@ -1,0 +1,172 @@
+"""What is known at a point in a declaration, and the steps that all typing rules share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from attrs import frozen
+
+from bridge.core import terms as core
+from bridge.core.terms import Mode, Term, written
+from bridge.elaborate import values as v
+from bridge.elaborate.classes import Givens, Solver
+from bridge.elaborate.linearity import Usage
+from bridge.elaborate.messages import Describer, fault, suggestion
+from bridge.elaborate.symbols import Cascade, Symbols
+from bridge.elaborate.unify import Unifier
+from bridge.elaborate.values import Applied, Local, Meta, Symbol, Value
+from bridge.errors import BridgeError, Note, Span
+from bridge.syntax import ast
+
+
+@frozen
+class Mark:
+    """The extent of the context when a scope was entered."""
+
+    bound: int
+    refined: int
+    floor: int
+    givens: Givens
+
+
+class Context(Unifier, ABC):
+    def __init__(self, symbols: Symbols) -> None:
+        super().__init__(symbols)
+        self.solver = Solver(self)
+        self.givens: Givens = ()
+        self.usage = Usage(lambda: self.givens)
+        self.names: dict[str, Local] = {}
+        # Each variable in scope with the one it shadows, and whether the source can name it.
+        self._bound: list[tuple[Local, Local | None, bool]] = []
+        # Inside a type, uses are free and a linear value stands for its shape.
+        self.in_type = False
+        # The `{}` arguments, which must be known in the end, with who needs each.
+        self.required: list[tuple[Meta, Span, str]] = []
+        self.mentioned: set[Symbol] = set()
+        # Definitions that stand in for builtins.
+        self.substitutes: dict[str, Symbol] = {}
+        self.universe = self.builtin("Type")
+
+    @abstractmethod
+    def check(self, expr: ast.Expr, goal: Value) -> Term: ...
+
+    @abstractmethod
+    def infer(self, expr: ast.Expr) -> tuple[Term, Value]: ...
+
+    def check_type(self, expr: ast.Expr, kind: Value | None = None) -> Term:
+        with self.inside_type():
+            return self.check(expr, kind or self.universe)
+
+    @contextmanager
+    def inside_type(self) -> Iterator[None]:
+        outer, self.in_type = self.in_type, True
+        try:
+            yield
+        finally:
+            self.in_type = outer
+
+    def unknown(self, hint: str = "t") -> Value:
+        return Applied(self.meta(hint))
+
+    def embed(self, value: Value) -> Term:
+        """A term for a value, which is read back only when all unknowns are solved."""
+        meta = self.meta()
+        meta.value = value
+        return core.Var(meta.name)
+
+    def enter(self) -> Mark:
+        return Mark(len(self._bound), len(self.refined), self.solver.floor, self.givens)
+
+    def bind(self, name: ast.Name, type: Value, erased: bool = False) -> Local:
+        local = self.local(name.text, type, name.span)
+        local.erased = erased or self.in_type
+        self._bound.append((local, self.names.get(name.text), True))
+        self.names[name.text] = local
+        return local
+
+    def bind_hidden(self, hint: str, type: Value, span: Span) -> Local:
+        local = self.local(hint, type, span)
+        local.erased = True
+        self._bound.append((local, None, False))
+        return local
+
+    def assume(self, constraint: Value, span: Span) -> Local:
+        local = self.bind_hidden("instance", constraint, span)
+        self.givens += ((constraint, Applied(local)),)
+        return local
+
+    def learn(self, local: Local, value: Value) -> None:
+        """Refines a variable until the current scope is left."""
+        self.solver.floor = len(self.solver.pending)
+        self.refine(local, value)
+
+    def leave(self, mark: Mark) -> None:
+        if len(self.refined) > mark.refined:
+            self.solver.retry(self.solver.floor)
+            self.forget(mark.refined)
+        while len(self._bound) > mark.bound:
+            local, shadowed, named = self._bound.pop()
+            if not local.erased:
+                self.usage.close(local)
+            if shadowed:
+                self.names[written(local.name)] = shadowed
+            elif named:
+                del self.names[written(local.name)]
+        self.solver.floor, self.givens = mark.floor, mark.givens
+
+    def lookup(self, name: ast.Name) -> Local | Symbol:
+        found = self.names.get(name.text) or self.symbols.visible.get(name.text)
+        if not isinstance(found, Local) and name.text in self.symbols.broken:
+            raise Cascade
+        if found is None or name.text == "_":
+            raise self._unbound(name)
+        return found
+
+    def _unbound(self, name: ast.Name) -> BridgeError:
+        message = f"`{name.text}` is not defined"
+        for local, _, named in reversed(self._bound):
+            if not named and written(local.name) == name.text and local.span != name.span:
+                binder = f"{name.text} : {Describer(self)(local.type).strip('`')}"
+                note = Note(
+                    "a variable bound by `forall` is erased, and is not in scope in the body"
+                )
+                return fault(message, name.span, note, help=f"bind it as `{{{binder}}} ->` instead")
+        if later := self.symbols.ahead.get(name.text):
+            note = Note("it is defined here", later)
+            help = "a declaration sees only those above it"
+            return fault(f"`{name.text}` is not defined yet", name.span, note, help=help)
+        help_ = suggestion(name.text, [*self.names, *self.symbols.visible])
+        return fault(message, name.span, help=help_)
+
+    def expect(self, found: Value, goal: Value, span: Span) -> None:
+        def error() -> BridgeError:
+            return self.mismatch(found, goal, span)
+
+        if self.solver.equate(found, goal, error):
+            return
+        if self.in_type:
+            self.shapes = True
+            equal = self.attempt(found, goal)
+            self.shapes = False
+            if equal:
+                return
+        raise error()
+
+    def mismatch(self, found: Value, goal: Value, span: Span) -> BridgeError:
+        show = Describer(self)
+        message = f"expected {show(goal)}, but this has the type {show(found)}"
+        notes, help = show.learnt(), None
+        if self.escaped and self.escaped.span:
+            text = (
+                f"{show(Applied(self.escaped))} is bound here, and no type outside may mention it"
+            )
+            notes.append(Note(text, self.escaped.span))
+        missing, result = 0, self.reduce(found)
+        while isinstance(result, v.Pi) and not isinstance(self.reduce(goal), v.Pi | v.Bang):
+            missing += result.mode is Mode.EXPLICIT
+            result = self.reduce(self.open(result.closure, self.unknown()))
+        if missing and self.attempt(result, goal):
+            help = f"it needs {missing} more argument{'s' * (missing > 1)}"
+        return fault(message, span, *notes, help=help)

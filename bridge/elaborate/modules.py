@@ -1,0 +1,116 @@
+"""Elaborates declaration after declaration, going on past those that are faulty."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from bridge.core.program import Interface
+from bridge.elaborate import datatypes, definitions, gates, instances
+from bridge.elaborate.evaluate import MAX_TYPE_STEPS, OutOfSteps
+from bridge.elaborate.expressions import Checker
+from bridge.elaborate.interface import interface_of
+from bridge.elaborate.symbols import Cascade, Symbols
+from bridge.elaborate.values import Symbol
+from bridge.errors import BridgeError, Diagnostic
+from bridge.syntax import ast
+
+
+class Elaborator:
+    def __init__(self) -> None:
+        self.symbols = Symbols()
+        self.faults: list[Diagnostic] = []
+        self.passed_limit = False
+
+    def module(
+        self, module: ast.Module, interfaces: bool = False
+    ) -> dict[Symbol, Interface | None]:
+        """The module's sound definitions; all count as helpers unless `interfaces` are asked."""
+        symbols = self.symbols
+        names = [_declared(declaration) for declaration in module.declarations]
+        symbols.ahead = {name.text: name.span for own in reversed(names) for name in own}
+        defined: dict[Symbol, Interface | None] = {}
+        for declaration, own in zip(module.declarations, names, strict=True):
+            earlier = {name.text for name in own if name.text in symbols.visible}
+            earlier -= symbols.shadowable
+            try:
+                if symbol := self._declaration(declaration):
+                    defined[symbol] = interface_of(Checker(symbols), symbol) if interfaces else None
+                continue
+            except BridgeError as error:
+                self.faults += error.diagnostics
+            except Cascade:
+                pass
+            except (OutOfSteps, RecursionError) as error:
+                self.faults.append(_too_much(error, declaration, own))
+                self.passed_limit = True
+            self._quarantine(declaration, [name.text for name in own if name.text not in earlier])
+        return defined
+
+    def _quarantine(self, declaration: ast.Declaration, names: Iterable[str]) -> None:
+        """Spares the users of a faulty declaration errors of their own."""
+        symbols = self.symbols
+        if isinstance(declaration, ast.Instance):
+            owner = symbols.visible.get(_class_name(declaration.type))
+            if owner and owner.instances is not None:
+                declared = any(other.span == declaration.type.span for other in owner.instances)
+                owner.faulty |= not declared
+        for name in names:
+            # A definition whose signature is sound can still be used.
+            if not (isinstance(declaration, ast.Definition) and name in symbols.visible):
+                symbols.broken.add(name)
+
+    def _attempt(self, check: Callable[[Checker], None]) -> None:
+        check(Checker(self.symbols))
+
+    def _declaration(self, declaration: ast.Declaration) -> Symbol | None:
+        checker = Checker(self.symbols)
+        match declaration:
+            case ast.Definition():
+                return definitions.signed(checker, declaration, self._attempt)
+            case ast.Inferred():
+                return definitions.inferred(checker, declaration, self._attempt)
+            case ast.Object():
+                datatypes.declare_object(checker, declaration)
+            case ast.Data():
+                datatypes.declare_data(checker, declaration)
+            case ast.Simple():
+                datatypes.declare_simple(checker, declaration)
+            case ast.Gate():
+                gates.declare_gate(checker, declaration)
+            case ast.Class():
+                instances.declare_class(checker, declaration)
+            case ast.Instance():
+                instances.declare_instance(checker, declaration, self._attempt)
+        return None
+
+
+def _declared(declaration: ast.Declaration) -> list[ast.Name]:
+    match declaration:
+        case ast.Instance():
+            return []
+        case ast.Data():
+            return [declaration.name, *(each.name for each in declaration.constructors)]
+        case ast.Simple():
+            return [declaration.name, *(each.constructor.name for each in declaration.clauses)]
+        case ast.Class():
+            return [declaration.name, *(each.name for each in declaration.methods)]
+        case ast.Gate() if declaration.inverse:
+            return [declaration.name, declaration.inverse]
+    return [declaration.name]
+
+
+def _class_name(type: ast.Expr) -> str:
+    while isinstance(type, ast.Forall | ast.Constrained):
+        type = type.body
+    head = type.function if isinstance(type, ast.App) else type
+    return head.text if isinstance(head, ast.Name) else ""
+
+
+def _too_much(error: Exception, declaration: ast.Declaration, names: list[ast.Name]) -> Diagnostic:
+    subject, span = (f"`{names[0].text}`", names[0].span) if names else ("this", declaration.span)
+    help = "a function that is used in a type may never end, or count too far one by one"
+    if isinstance(error, OutOfSteps):
+        message = f"comparing the types in {subject} takes more than {MAX_TYPE_STEPS:,} steps"
+    else:
+        message = f"{subject} or a computation in its types is nested too deeply"
+    return Diagnostic(message, span, help=help)

@@ -1,0 +1,104 @@
+"""The one namespace of globals, and the terms that refer to them."""
+
+from __future__ import annotations
+
+from bridge.core import terms as core
+from bridge.core.program import Constructor, Data
+from bridge.core.terms import Arg, Term
+from bridge.elaborate.values import UNKNOWN, Applied, Symbol, Value
+from bridge.errors import BridgeError, Diagnostic, Note, Span
+from bridge.syntax import ast
+
+_DECLARATIONS = {
+    "nat": "data Nat = Z | S Nat",
+    "bool": "data Bool = True | False",
+    "bit": "object Bit",
+}
+
+
+class Cascade(Exception):
+    """A declaration cannot be checked because of a fault that was reported already."""
+
+
+class Symbols:
+    def __init__(self) -> None:
+        self.by_key: dict[str, Symbol] = {}
+        self.visible: dict[str, Symbol] = {}
+        self.builtins: dict[str, Symbol] = {}
+        self.roles: dict[str, Symbol] = {}
+        self.broken: set[str] = set()
+        # What the current file declares further down.
+        self.ahead: dict[str, Span] = {}
+        # The names that a further file may define anew, without disturbing their users.
+        self.shadowable: set[str] = set()
+
+    def builtin(self, name: str) -> Symbol:
+        if name not in self.builtins:
+            self.builtins[name] = Symbol(name, UNKNOWN, core.Builtin(name))
+        return self.builtins[name]
+
+    def declare(self, name: ast.Name, type: Value) -> Symbol:
+        earlier = self.visible.get(name.text)
+        if earlier and name.text not in self.shadowable:
+            notes = (Note("it was first defined here", earlier.span),) if earlier.span else ()
+            help = "all globals share one namespace, imported ones too: rename this one"
+            raise BridgeError(Diagnostic(f"`{name.text}` is defined twice", name.span, notes, help))
+        self.shadowable.discard(name.text)
+        symbol = self.visible[name.text] = self.hidden(name.text, type, name.span)
+        return symbol
+
+    def hidden(self, key: str, type: Value, span: Span) -> Symbol:
+        """A global that no name in the source refers to. Printers drop what follows a `[`."""
+        while key in self.by_key:
+            key += "[]"
+        symbol = Symbol(key, type, core.Global(key), span, rank=len(self.by_key))
+        self.by_key[key] = symbol
+        return symbol
+
+    def role(self, role: str, span: Span, needed_by: str) -> Value:
+        """A type that the language relies on, and that the program must have declared."""
+        if role in self.roles:
+            return Applied(self.roles[role])
+        if role.capitalize() in self.broken:
+            raise Cascade
+        message = f"{needed_by} needs the declaration `{_DECLARATIONS[role]}` above it"
+        raise BridgeError(Diagnostic(message, span, help='add `import "lib/Prelude.dpq"`'))
+
+    def constructors(self, data: Symbol) -> list[Symbol]:
+        names = data.entry.constructors if isinstance(data.entry, Data) else ()
+        return [self.by_key[name] for name in names]
+
+    def is_numeral(self, symbol: Symbol) -> bool:
+        """Whether `symbol` is `Z` or `S`."""
+        nat = self.roles.get("nat")
+        entry = symbol.entry
+        return nat is not None and isinstance(entry, Constructor) and entry.data == nat.name
+
+    def apply(self, function: Term, args: tuple[Arg, ...], span: Span | None = None) -> Term:
+        """A flat application, with numerals folded and the methods of known instances named."""
+        if not args:
+            return function
+        if isinstance(function, core.App):
+            function, args = function.function, function.args + args
+        if isinstance(function, core.Global):
+            symbol = self.by_key[function.name]
+            if symbol.selects and len(args) > symbol.selects[0]:
+                position, index = symbol.selects
+                method = self._method(args[position].term, index, span)
+                return self.apply(method, args[position + 1 :], span)
+            if isinstance(args[0].term, core.NatLit) and self.is_numeral(symbol):
+                return core.NatLit(args[0].term.value + 1)
+        return core.App(function, args, span)
+
+    def _method(self, dictionary: Term, index: int, span: Span | None) -> Term:
+        head: Term = dictionary
+        args: tuple[Arg, ...] = ()
+        if isinstance(dictionary, core.App):
+            head, args = dictionary.function, dictionary.args
+        if not isinstance(head, core.Global) or not self.by_key[head.name].methods:
+            return core.Select(dictionary, index)
+        return self.apply(forced(self.by_key[head.name].methods[index]), args, span)
+
+
+def forced(symbol: Symbol) -> Term:
+    return core.Force(symbol.reference) if symbol.suspended else symbol.reference

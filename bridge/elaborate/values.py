@@ -1,0 +1,198 @@
+"""The values by which types are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+from attrs import define, field
+
+from bridge.core import terms as core
+from bridge.core.program import Entry
+from bridge.core.terms import Mode, Term
+from bridge.errors import Span
+
+
+@define(eq=False)
+class Local:
+    """A variable. `value` is what a `let` defines it as, or what a branch has learnt of it."""
+
+    name: str
+    stamp: int
+    type: Value
+    span: Span | None = None
+    erased: bool = False
+    definition: Term | None = None
+    value: Value | None = None
+
+
+@define(eq=False)
+class Meta:
+    """An unknown. It may mention the locals stamped before `scope`; if `small`, it is no kind."""
+
+    name: str
+    stamp: int
+    scope: int
+    small: bool = False
+    value: Value | None = None
+
+
+@define(eq=False)
+class Symbol:
+    """A global or a builtin. Its `type` keeps the built-in constraints, which `entry` drops."""
+
+    name: str
+    type: Value
+    reference: core.Global | core.Builtin
+    span: Span | None = None
+    entry: Entry | None = None
+    # Definitions: `suspended` ones may be a `Lift`, and a `faulty` one has no body to unfold.
+    body: Term | None = None
+    suspended: bool = False
+    faulty: bool = False
+    rank: int = 0
+    # Data types: for `Parameter` and `Simple`, the arguments that must be in the class for the
+    # type to be. A class that is missing here never holds.
+    needs: dict[str, frozenset[int]] = field(factory=dict)
+    is_vector: bool = False
+    # Classes and instances have `methods`. A selector has its class's arity and its own position.
+    methods: tuple[Symbol, ...] = ()
+    instances: list[Symbol] | None = None
+    selects: tuple[int, int] | None = None
+
+
+@define(eq=False)
+class Match:
+    """A `case` or a pattern `let`, not yet decided."""
+
+    scrutinee: Value
+    branches: tuple[tuple[core.Pattern, Term], ...]
+    environment: Environment
+
+
+@define(eq=False)
+class Selection:
+    dictionary: Value
+    index: int
+
+
+@define(eq=False)
+class Applied:
+    """A head and its arguments. Calls stay folded; `reduct` is one step on, during `epoch`."""
+
+    head: Local | Meta | Symbol | Match | Selection
+    args: tuple[Operand, ...] = ()
+    reduct: Value | None = None
+    epoch: int = -1
+
+
+@define(eq=False)
+class Closure:
+    name: str
+    body: Term
+    environment: Environment
+
+
+@define(eq=False)
+class Function:
+    closure: Closure
+    mode: Mode
+
+
+@define(eq=False)
+class Pi:
+    domain: Value
+    closure: Closure
+    mode: Mode
+
+    @property
+    def dependent(self) -> bool:
+        return not self.closure.name.startswith("_#")
+
+
+@define(eq=False)
+class Exists:
+    domain: Value
+    closure: Closure
+
+
+@define(eq=False)
+class Tensor:
+    left: Value
+    right: Value
+
+
+@define(eq=False)
+class Pair:
+    left: Value
+    right: Value
+
+
+@define(eq=False)
+class Bang:
+    body: Value
+
+
+@define(eq=False)
+class Number:
+    value: int
+
+
+@define(eq=False)
+class Real:
+    value: Fraction
+
+
+@define(eq=False)
+class Dictionary:
+    methods: tuple[Value, ...]
+
+
+@define(eq=False)
+class Unknown:
+    """Stands in for an argument that does not matter."""
+
+
+Value: TypeAlias = (
+    Applied | Function | Pi | Exists | Tensor | Pair | Bang | Number | Real | Dictionary | Unknown
+)
+Operand: TypeAlias = tuple[Value, Mode]
+# A variable that is missing here stands for itself, so the context needs no environment.
+Environment: TypeAlias = Mapping[str, Value]
+
+UNKNOWN = Unknown()
+BUILT_IN_CLASSES = ("Simple", "Parameter", "SimpParam")
+
+
+def symbol_of(value: Value) -> Symbol | None:
+    if isinstance(value, Applied) and isinstance(value.head, Symbol):
+        return value.head
+    return None
+
+
+def builtin_of(value: Value) -> str | None:
+    symbol = symbol_of(value)
+    return symbol.name if symbol and isinstance(symbol.reference, core.Builtin) else None
+
+
+def operands(value: Value) -> list[Value]:
+    return [operand for operand, _ in value.args] if isinstance(value, Applied) else []
+
+
+def is_flexible(value: Value) -> bool:
+    return isinstance(value, Applied) and isinstance(value.head, Meta)
+
+
+def is_traceless(pi: Pi) -> bool:
+    """Whether `pi` asks for a built-in class, which has no evidence."""
+    return pi.mode is Mode.INSTANCE and builtin_of(pi.domain) is not None
+
+
+def is_kind(value: Value) -> bool:
+    if not isinstance(value, Pi):
+        return builtin_of(value) == "Type"
+    result = value.closure.body
+    while isinstance(result, core.Pi):
+        result = result.codomain
+    return isinstance(result, core.Builtin) and result.name == "Type"
