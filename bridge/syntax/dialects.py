@@ -147,8 +147,7 @@ def _first_past(tokens: list[Token], skipped: frozenset[str]) -> str:
     return next((token.type for token in tokens if token.type not in skipped), "")
 
 
-def specialise(source: Source, tokens: list[Token], choice: Choice) -> list[Token]:
-    """The tokens as the chosen dialect reads them."""
+def refuse_foreign_syntax(source: Source, tokens: list[Token], choice: Choice) -> None:
     for dialect, what, token in _own_syntax(tokens):
         if dialect != choice.dialect:
             message = f"{what} belongs to {TITLES[dialect]}, not to {TITLES[choice.dialect]}"
@@ -156,14 +155,18 @@ def specialise(source: Source, tokens: list[Token], choice: Choice) -> list[Toke
             advice = "a program and the library that it imports must be in the same dialect"
             place = Span(source, token.start, token.end)
             raise BridgeError(Diagnostic(message, place, notes, advice))
-    builtins = BUILTINS[choice.dialect]
+
+
+def specialise(tokens: list[Token], dialect: Dialect) -> list[Token]:
+    """The tokens as `dialect` reads them."""
+    builtins = BUILTINS[dialect]
     result = list(tokens)
     for index, token in enumerate(tokens):
         if token.text in builtins:
             result[index] = evolve(token, type="BUILTIN")
         elif token.text == "controlled" and _declares_controlled(tokens, index):
             result[index] = evolve(token, type="CONTROLLED")
-    return _with_signs(result) if choice.dialect == "new" else result
+    return _with_signs(result) if dialect == "new" else result
 
 
 def _with_signs(tokens: list[Token]) -> list[Token]:

@@ -11,6 +11,7 @@ from attrs import frozen
 from bridge.errors import BridgeError, Diagnostic, LimitError, Note, Source
 from bridge.files import read_source
 from bridge.syntax.ast import Dialect
+from bridge.syntax.dialects import TITLES
 from bridge.syntax.lexer import Token, tokenize
 from bridge.syntax.parser import Import, leading_imports
 
@@ -35,13 +36,14 @@ class Files:
         self._folders += [(Path(folder), "from -I") for folder in include]
         self._read: dict[str, File] = {}
 
-    def read(self, path: Path, bundled_as: str | None = None) -> File:
+    def read(self, path: Path, bundled: bool = False) -> File:
         key = os.path.realpath(path) if "\0" not in str(path) else str(path)
         if key not in self._read:
-            source = read_source(path, bundled_as and f"<prelude>/{bundled_as}")
+            name = f"<prelude>/{path.relative_to(PRELUDE).as_posix()}" if bundled else None
+            source = read_source(path, name)
             tokens = tokenize(source)
             imports = leading_imports(source, tokens)
-            self._read[key] = File(path, source, tokens, imports, bundled_as is not None)
+            self._read[key] = File(path, source, tokens, imports, bundled)
         return self._read[key]
 
     def ordered(self, roots: Sequence[File], dialect: Dialect | None) -> list[File]:
@@ -88,9 +90,12 @@ class Files:
             if os.path.isfile(place):
                 return self.read(place)
         inside = not path.is_absolute() and ".." not in path.parts
-        for folder in ([dialect] if dialect else ["old", "new"]) + ["common"] if inside else []:
-            if os.path.isfile(PRELUDE / folder / path):
-                return self.read(PRELUDE / folder / path, path.as_posix()) if dialect else None
+        # A dialect's module names the shared one that it builds on by its full path.
+        layers = [*([dialect] if dialect else TITLES), "common"]
+        layers += [""] if importer.bundled else []
+        for layer in layers if inside else []:
+            if os.path.isfile(PRELUDE / layer / path):
+                return self.read(PRELUDE / layer / path, bundled=True) if dialect else None
         searched = [f"{place} ({why})" for place, why in places]
         searched += ["the bundled prelude"] if inside else []
         raise BridgeError(

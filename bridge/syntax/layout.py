@@ -7,7 +7,6 @@ any other ends the block. A branch is right of its `case`, and its body right of
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, TypeAlias

@@ -58,7 +58,9 @@ def _parse_all(files: list[File], choice: dialects.Choice) -> tuple[Module, ...]
     faults: list[Diagnostic] = []
     for file in files:
         try:
-            tokens = dialects.specialise(file.source, file.tokens, choice)
+            if not file.bundled:  # its shared modules carry flags that only one dialect reads
+                dialects.refuse_foreign_syntax(file.source, file.tokens, choice)
+            tokens = dialects.specialise(file.tokens, choice.dialect)
             modules.append(Module(file.source, parse(file.source, tokens, fixities), file.bundled))
         except LimitError:
             raise
