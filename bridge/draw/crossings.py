@@ -1,0 +1,122 @@
+"""Order each layer so that few wires cross: barycentre sweeps, from several seeded starts."""
+
+from __future__ import annotations
+
+from bisect import bisect_right, insort
+from random import Random
+
+from bridge.draw.layers import Cell, Grid, Layer
+
+_WORK = 12_000  # cells visited, over all starts
+_MAX_STARTS = 24
+_SWEEPS = 4
+
+
+def untangle(grid: Grid) -> int:
+    """Set each cell's place, and return the number of crossings."""
+    layers = grid.layers
+    movable = layers[1:-1] if grid.fixed else layers
+    for layer in layers:
+        _number(layer)
+    random = Random(0)
+    fewest, best = crossings(grid) + 1, [layer.cells for layer in layers]
+    size = sum(len(layer.cells) for layer in layers)
+    for start in range(max(1, min(_MAX_STARTS, _WORK // (size + 1)))):
+        if start:
+            for layer in movable:
+                _arrange(layer, random.sample(layer.cells, len(layer.cells)))
+        for sweep in range(_SWEEPS):
+            rightwards = (sweep + start) % 2 == 0
+            for layer in movable if rightwards else reversed(movable):
+                _sort(layer, rightwards)
+            for layer in movable if rightwards else reversed(movable):
+                _swap(layer)
+            if (count := crossings(grid)) < fewest:
+                fewest, best = count, [list(layer.cells) for layer in layers]
+        if not fewest:
+            break
+    for layer, cells in zip(layers, best, strict=True):
+        _arrange(layer, cells)
+    return fewest
+
+
+def crossings(grid: Grid) -> int:
+    count = 0
+    for layer in grid.layers:
+        count += _chain_crossings(layer)
+        ends: list[tuple[int, int]] = []
+        for cell in layer.cells:
+            for segment in sorted(
+                cell.right, key=lambda s: (s.start_offset, s.end.place, s.end_offset)
+            ):
+                end = (segment.end.place, segment.end_offset)
+                count += len(ends) - bisect_right(ends, end)
+                insort(ends, end)
+    return count
+
+
+def _chain_crossings(layer: Layer) -> int:
+    if not layer.chain:
+        return 0
+    return abs(layer.chain[0].place - layer.chain[-1].place) + 1 - len(layer.chain)
+
+
+def _number(layer: Layer) -> None:
+    for place, cell in enumerate(layer.cells):
+        cell.place = place
+
+
+def _arrange(layer: Layer, cells: list[Cell]) -> None:
+    """Take this order, but for the chain, which must run straight up or down."""
+    layer.cells = list(cells)
+    _number(layer)
+    if len(layer.chain) > 2:
+        downwards = layer.chain[0].place < layer.chain[-1].place
+        places = sorted((cell.place for cell in layer.chain), reverse=not downwards)
+        for place, cell in zip(places, layer.chain, strict=True):
+            layer.cells[place], cell.place = cell, place
+
+
+def _neighbours(cell: Cell, on_left: bool) -> list[float]:
+    """Where its wires meet the next layer on one side."""
+    if on_left:
+        ends = [(s.start, s.start_offset) for s in cell.left]
+    else:
+        ends = [(s.end, s.end_offset) for s in cell.right]
+    return [c.place + offset / (2 * (c.size.above + c.size.below) + 1) for c, offset in ends]
+
+
+def _sort(layer: Layer, by_left: bool) -> None:
+    """A cell with no wire on that side keeps its place."""
+    centres = {
+        cell: sum(ends) / len(ends) for cell in layer.cells if (ends := _neighbours(cell, by_left))
+    }
+    ordered = iter(sorted(centres, key=centres.__getitem__))
+    _arrange(layer, [next(ordered) if cell in centres else cell for cell in layer.cells])
+
+
+def _swap(layer: Layer) -> None:
+    """Exchange neighbours while that removes crossings."""
+    cells, chain = layer.cells, layer.chain
+    sides = {cell: (_neighbours(cell, True), _neighbours(cell, False)) for cell in cells}
+
+    def exchange(place: int) -> None:
+        cells[place], cells[place + 1] = cells[place + 1], cells[place]
+        cells[place].place, cells[place + 1].place = place, place + 1
+
+    place = 0
+    while place < len(cells) - 1:
+        upper, lower = cells[place], cells[place + 1]
+        gain = _chain_crossings(layer) + sum(
+            (a > b) - (a < b)
+            for ours, theirs in zip(sides[upper], sides[lower], strict=True)
+            for a in ours
+            for b in theirs
+        )
+        exchange(place)
+        bends_chain = len(chain) > 2 and upper in chain and lower in chain
+        if gain > _chain_crossings(layer) and not bends_chain:
+            place = max(place - 1, 0)
+        else:
+            exchange(place)
+            place += 1

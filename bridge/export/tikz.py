@@ -1,0 +1,158 @@
+"""TikZiT's TikZ, for a family and for an instance.
+
+An instance has one node for each vertex, in PyZX's styles, so that PyZX reads it back. What PyZX
+would silently drop has a style that it refuses instead.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.draw import latex, tikzit
+from bridge.draw.family import Drawing, draw_family
+from bridge.draw.formula import Formula, width
+from bridge.draw.labels import gate_label, number
+from bridge.errors import Diagnostic
+from bridge.export import attributes
+from bridge.expr.text import digits
+from bridge.instance.graph import BOUNDARY, Instance, Phase, PlacedGate, X, Z
+from bridge.szx.diagram import Family
+
+_PYZX_DIGITS = 4300
+_COLUMN, _DIGIT, _ROW = 0.6, 0.14, 1.2  # in centimetres
+_MAX_COLUMN = 6
+
+_GROUND = Diagnostic(
+    "PyZX cannot read TikZ that has a ground; LaTeX and TikZiT can",
+    help="for PyZX, use `--to pyzx`",
+)
+_GATE = Diagnostic(
+    "PyZX cannot read TikZ that has an opaque gate; LaTeX and TikZiT can",
+    help="define each gate in dpq, and use `--gates FILE.dpq`",
+)
+_BITS = Diagnostic("TikZ does not say which inputs and outputs are bits")
+_LONG_PHASE = Diagnostic(f"a phase is exact, but PyZX reads no more than {_PYZX_DIGITS} digits")
+_TOO_LARGE = Diagnostic(f"the picture is over {tikzit.MAX_CM} cm across, which TeX cannot typeset")
+
+
+@lru_cache(maxsize=1)
+def _drawing(family: Family, name: str) -> Drawing:
+    """The text and its warnings are asked for in turn, and share one layout."""
+    return draw_family(family, name)
+
+
+def family_chunks(family: Family, name: str = "") -> Iterator[str]:
+    """Raises LimitError, before the first chunk, if the family is too large to draw."""
+    return tikzit.render(_drawing(family, name).picture)
+
+
+def family_warnings(family: Family, name: str = "") -> tuple[Diagnostic, ...]:
+    drawing = _drawing(family, name)
+    picture = drawing.picture
+    too_large = max(picture.width, picture.height) > tikzit.MAX_CM * tikzit.PIXELS_PER_CM
+    labels = (shape.label + shape.note for shape in picture.shapes)
+    return (*drawing.warnings, *_unset(labels), *[_TOO_LARGE] * too_large)
+
+
+def chunks(instance: Instance) -> Iterator[str]:
+    return attributes.batches(tikzit.document(_nodes(instance), _edges(instance)))
+
+
+def warnings(instance: Instance) -> tuple[Diagnostic, ...]:
+    xs, ys = _positions(instance)
+    denominators = (p.denominator for p in instance.phases if not isinstance(p, float))
+    found = (
+        (_GROUND, instance.grounded.any()),
+        (_GATE, instance.gates),
+        (_BITS, instance.input_bits.any() or instance.output_bits.any()),
+        (_LONG_PHASE, max(denominators) >= 10**_PYZX_DIGITS),
+        (_TOO_LARGE, len(xs) and max(np.ptp(xs), np.ptp(ys)) > tikzit.MAX_CM),
+    )
+    labels = map(_gate_label, instance.gates)
+    return (*(warning for warning, applies in found if applies), *_unset(labels))
+
+
+def _unset(labels: Iterable[Formula]) -> list[Diagnostic]:
+    characters = sorted({c for label in labels for c in latex.missing(label)})
+    listed = ", ".join(f"`{c}`" for c in characters[:8]) + ", …" * (len(characters) > 8)
+    message = f"LaTeX has no letter for {listed}: each is written as its code point"
+    return [Diagnostic(message)] if characters else []
+
+
+def _gate_label(gate: PlacedGate) -> Formula:
+    return gate_label(gate.name, gate.adjoint, [number(value) for value in gate.arguments])
+
+
+def _phase(phase: Phase) -> tuple[str, int]:
+    """From -π up to π, and how many digits wide it is."""
+    if isinstance(phase, float):
+        text = f"{Decimal(repr(phase)):f}"  # PyZX reads no exponents
+        return f"${text}\\pi$", len(text) + 1
+    if not phase:
+        return "", 0
+    turned = phase - 2 if phase > 1 else phase
+    top = "-" * (turned < 0) + digits(abs(turned.numerator)) * (abs(turned.numerator) != 1)
+    if turned.denominator == 1:
+        return "$\\pi$", 1
+    bottom = digits(turned.denominator)
+    return f"$\\frac{{{top}\\pi}}{{{bottom}}}$", max(len(top) + 1, len(bottom))
+
+
+def _positions(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each column is as wide as its widest label.
+
+    TikZ has no list of inputs or outputs, so they stand at the two sides, in order from the top,
+    where PyZX's `auto_detect_io` finds them.
+    """
+    sizes = _DIGIT * np.array([_phase(phase)[1] for phase in instance.phases])[instance.phase_of]
+    for gate in instance.gates:
+        sizes[gate.vertex] = width(_gate_label(gate)) / tikzit.PIXELS_PER_CM + _COLUMN
+    column = instance.column.copy()
+    column[instance.inputs] = instance.column.min(initial=0) - 1
+    column[instance.outputs] = instance.column.max(initial=0) + 1
+    places, column = np.unique(column, return_inverse=True)
+    widths = np.zeros(len(places))
+    np.maximum.at(widths, column, np.minimum(sizes, _MAX_COLUMN))
+    widths += _COLUMN
+    ys = instance.row * _ROW
+    for boundary in (instance.inputs, instance.outputs):
+        ys[boundary] = np.sort(ys[boundary])
+    return (np.cumsum(widths) - widths / 2)[column], -ys
+
+
+def _nodes(instance: Instance) -> Iterator[str]:
+    xs, ys = _positions(instance)
+    labels = [_phase(phase)[0] for phase in instance.phases]
+    gates = {gate.vertex: latex.typeset(_gate_label(gate)) for gate in instance.gates}
+    arrays = (instance.kind, instance.phase_of, instance.grounded, xs, ys)
+    for vertex, (kind, phase, grounded, x, y) in enumerate(attributes.rows(*arrays)):
+        if kind in (Z, X):
+            style = f"{'Z' if kind == Z else 'X'} {'phase ' * bool(phase)}dot"
+            yield tikzit.node(vertex, style, x, y, labels[phase])
+        else:
+            style = "none" if kind == BOUNDARY else "gate"
+            yield tikzit.node(vertex, style, x, y, gates.get(vertex, ""))
+        if grounded:
+            yield tikzit.node(len(xs) + vertex, "ground, rotate=-90", x + 0.3, y - 0.45)
+
+
+def _edges(instance: Instance) -> Iterator[str]:
+    legs = {}
+    for gate in instance.gates:
+        for way, neighbours in (("in", gate.inputs), ("out", gate.outputs)):
+            first_control = len(neighbours) - gate.controls
+            for leg, neighbour in enumerate(neighbours):
+                name = f"c{leg - first_control}" if leg >= first_control else f"{way[0]}{leg}"
+                legs[frozenset((gate.vertex, neighbour))] = name
+    for a, b, hadamard in attributes.edges(instance):
+        options = ["style=hadamard edge"] * hadamard
+        if legs and (label := legs.get(frozenset((a, b)))):
+            options.append(f"edge label={{\\tiny {label}}}")
+        yield tikzit.edge(a, b, ", ".join(options))
+    for vertex in np.flatnonzero(instance.grounded).tolist():
+        yield tikzit.edge(vertex, f"{len(instance.kind) + vertex}.center")
