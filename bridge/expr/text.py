@@ -59,8 +59,9 @@ def _raised(base: _Text, power: int) -> list[_Text]:
 
 
 def _term(size: Number, above: list[_Text], below: list[_Text]) -> _Text:
-    if size.numerator != 1 or not above:
-        above = [_whole(size.numerator), *above]
+    """A product, without the sign of its coefficient."""
+    if abs(size.numerator) != 1 or not above:
+        above = [_whole(abs(size.numerator)), *above]
     if size.denominator != 1:
         below = [_whole(size.denominator), *below]
     if len(above) == 1 and not below:
@@ -112,11 +113,11 @@ class Scope:
 
     def _polynomial(self, e: Expr) -> _Text:
         e, terms = self._remainders(e)
-        terms += [(c < 0, _term(abs(c), *self._factors(m))) for m, c in e.terms.items() if m]
+        terms += [(c < 0, _term(c, *self._factors(m))) for m, c in e.terms.items() if m]
         terms.sort(key=lambda term: (term[0], term[1][0].lstrip("0123456789*"), term[1][0]))
         if e.offset or not terms:
             leads = e.offset > 0 and all(negative for negative, _ in terms)
-            terms.insert(0 if leads else len(terms), (e.offset < 0, _term(abs(e.offset), [], [])))
+            terms.insert(0 if leads else len(terms), (e.offset < 0, _term(e.offset, [], [])))
         if len(terms) == 1 and not terms[0][0]:
             return terms[0][1]
         text = "".join((" - " if minus else " + ") + _wrapped(t, _PRODUCT) for minus, t in terms)
@@ -135,7 +136,7 @@ class Scope:
             rest = e - remainder * ratio
             if len(rest.terms) + 1 < len(e.terms) + (rest.constant is not None):
                 e = rest
-                found.append((ratio < 0, _term(abs(ratio), [self._call("mod", atom.args)], [])))
+                found.append((ratio < 0, _term(ratio, [self._call("mod", atom.args)], [])))
         return e, found
 
     def _factors(self, monomial: Monomial) -> tuple[list[_Text], list[_Text]]:

@@ -1,1 +1,6 @@
 """Families of scalable ZX diagrams, and the passes over them."""
+
+from bridge.szx.passes import flatten, simplify, specialise
+from bridge.szx.validity import validate
+
+__all__ = ["flatten", "simplify", "specialise", "validate"]

@@ -1,0 +1,166 @@
+"""Values for a family's parameters: their types, their lengths and the domain."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from bridge import expr
+from bridge.errors import Diagnostic, DomainError, LimitError
+from bridge.expr import Expr, Value
+from bridge.expr.text import digits, show
+from bridge.limits import MAX_NUMBER_BITS, Limits
+from bridge.szx.diagram import Condition, Family, Parameter, Type, Vector
+from bridge.szx.substitution import in_type
+
+_EXPECTED = {"nat": "a natural number", "bool": "0 or 1", "real": "a finite real number"}
+
+
+class Exact(float):
+    """A real that was given as a closed expression, such as pi/4."""
+
+    form: Expr
+
+
+def is_exact(value: Value) -> bool:
+    """Whether substituting the value keeps more than its number does."""
+    return any(map(is_exact, value)) if isinstance(value, Sequence) else isinstance(value, Exact)
+
+
+def describe(value: object) -> str:
+    """A value, short enough for a message."""
+    if isinstance(value, list | tuple):
+        text = f"[{', '.join(map(describe, value[:30]))}]"
+    elif isinstance(value, int | Fraction):
+        text = "/".join(map(digits, value.as_integer_ratio())).removesuffix("/1")
+    else:
+        text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}…"
+
+
+def describe_all(values: Mapping[str, Value]) -> str:
+    return ", ".join(f"{name} = {describe(value)}" for name, value in values.items())
+
+
+def check_values(parameters: Sequence[Parameter], at: Mapping[str, object]) -> dict[str, Value]:
+    """The values of some of the parameters, as plain numbers and lists."""
+    names = [parameter.name for parameter in parameters]
+    for name in at:
+        if name not in names:
+            known = f"the parameters are {_listed(names)}" if names else "the family has none"
+            raise DomainError(f"there is no parameter `{name}`: {known}")
+    given = {p.name: _checked(p.name, p.type, at[p.name]) for p in parameters if p.name in at}
+    for parameter in parameters:
+        for name, length, actual in _lengths(parameter.name, parameter.type, given):
+            if length.free <= given.keys() and expr.evaluate(length, given) != actual:
+                wanted = describe(expr.evaluate(length, given))
+                because = f" (its length is {show(length)})" if length.free else ""
+                raise DomainError(f"`{name}` needs {wanted} elements{because}, but has {actual}")
+    return given
+
+
+def check_point(family: Family, at: Mapping[str, object], limits: Limits) -> dict[str, Value]:
+    """The values of all the parameters, which are in the family's domain."""
+    given = check_values(family.parameters, at)
+    missing = [parameter.name for parameter in family.parameters if parameter.name not in given]
+    if missing:
+        raise DomainError(f"an instance needs a value for {_listed(missing)}")
+    for condition in family.domain:
+        try:
+            holds = expr.evaluate(condition.holds, given, limits.steps)
+        except DomainError:
+            holds = False
+        if not holds:
+            raise outside_domain(condition, given)
+    return given
+
+
+def outside_domain(condition: Condition, given: Mapping[str, Value]) -> DomainError:
+    where = f" at {describe_all(given)}" if given else ""
+    needs = show(condition.holds)
+    needs = needs if len(needs) <= 200 else f"{needs[:200]}…"
+    reason = f" ({condition.reason})" if condition.reason else ""
+    return DomainError(Diagnostic(f"there is no instance{where}: it needs {needs}{reason}"))
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _checked(name: str, type_: Type, value: object) -> Value:
+    if hasattr(value, "tolist"):  # numpy's arrays and scalars
+        value = value.tolist()
+    if isinstance(type_, Vector):
+        if not isinstance(value, Sequence) or isinstance(value, str | bytes):
+            raise DomainError(f"`{name}` must be a list, not {describe(value)}")
+        return [_checked(f"{name}[{i}]", type_.element, item) for i, item in enumerate(value)]
+    if isinstance(value, Expr) and not value.free:
+        form, value = value, expr.evaluate(value, {})
+        if isinstance(value, float):
+            value = Exact(value)
+            value.form = form
+    if isinstance(value, numbers.Rational):
+        exact = Fraction(value)
+        if max(abs(exact.numerator), exact.denominator).bit_length() > MAX_NUMBER_BITS:
+            raise LimitError(f"`{name}` has more than {MAX_NUMBER_BITS} bits")
+        if exact.denominator == 1 and 0 <= exact <= (1 if type_ == "bool" else exact):
+            return exact.numerator
+        if type_ == "real":
+            return exact
+    elif type_ == "real" and isinstance(value, float) and math.isfinite(value):
+        return value
+    raise DomainError(f"`{name}` must be {_EXPECTED[str(type_)]}, not {describe(value)}")
+
+
+def _lengths(name: str, type_: Type, given: Mapping[str, Value]) -> Iterator[tuple[str, Expr, int]]:
+    """Each vector in the value of `name`, the length that its type asks for, and its own."""
+    if not isinstance(type_, Vector) or name not in given:
+        return
+    value = given[name]
+    assert isinstance(value, Sequence)
+    yield name, type_.length, len(value)
+    if isinstance(type_.element, Vector):
+        for i, item in enumerate(value):
+            change = expr.Substitution({type_.index: expr.const(i)} if type_.index else {})
+            row = f"{name}[{i}]"
+            yield from _lengths(row, in_type(type_.element, change), {row: item})
+
+
+def open_lengths(fixed: Iterable[Parameter], given: Mapping[str, Value]) -> Iterator[Condition]:
+    """What the lengths of the given vectors ask of the other parameters."""
+    seen = set()
+    for parameter in fixed:
+        for name, length, actual in _lengths(parameter.name, parameter.type, given):
+            if not length.free <= given.keys() and (length, actual) not in seen:
+                seen.add((length, actual))
+                yield Condition(expr.eq(length, actual), f"`{name}` has {actual} elements")
+
+
+def replacement(parameter: Parameter, value: Value) -> expr.Replacement:
+    """A value, as what to substitute for its parameter."""
+    indices, type_ = [], parameter.type
+    while isinstance(type_, Vector):
+        indices.append(expr.fresh_name("i"))
+        type_ = type_.element
+    body = _literal(value, indices)
+    return expr.Contents(tuple(indices), body) if indices else body
+
+
+def _literal(value: Value, indices: Sequence[str]) -> Expr:
+    if isinstance(value, Sequence):
+        items = [_literal(item, indices[1:]) for item in value]
+        turns = [expr.divide(item, expr.PI) for item in items]
+        if any(item.real for item in items) and not any(map(_has_pi, turns)):
+            # With π outside the list, it cancels when the angle becomes a phase.
+            return expr.PI * expr.pick(expr.var(indices[0]), turns)
+        return expr.pick(expr.var(indices[0]), items)
+    if isinstance(value, Exact):
+        return value.form
+    # A float stands for its shortest decimal, which is what its author wrote.
+    return expr.const(Fraction(repr(value)) if isinstance(value, float) else value)
+
+
+def _has_pi(e: Expr) -> bool:
+    return expr.PI.atom in e.atoms()
