@@ -13,23 +13,13 @@ from attrs import evolve
 from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
 from bridge.limits import MAX_NESTING, MAX_NUMBER_BITS
 from bridge.syntax import ast, operators
-from bridge.syntax.layout import Parsed
+from bridge.syntax.automaton import Tree
 from bridge.syntax.lexer import FIXED, Token, too_deep
 from bridge.syntax.operators import Fixity, Infix, Link, Prefix
 
-Piece: TypeAlias = Token | Parsed
+Piece: TypeAlias = Token | Tree
 
 _LONG_CHAIN = 32  # from this length on, `VCons a $ VCons b $ …` is kept flat
-
-
-def rule(piece: Piece) -> str:
-    """A tree's rule, or a token's type."""
-    return piece.type if isinstance(piece, Token) else piece.data
-
-
-def parts(piece: Piece) -> list[Any]:
-    assert not isinstance(piece, Token)
-    return piece.children
 
 
 class Expressions:
@@ -43,7 +33,7 @@ class Expressions:
         while not isinstance(first, Token):
             first = first.children[0]
         while not isinstance(last, Token):
-            last = last.children[-2 if rule(last.children[-1]) == "CLOSE" else -1]
+            last = last.children[-2 if last.children[-1].type == "CLOSE" else -1]
         return Span(self._source, first.start, last.end)
 
     def fault(self, piece: Piece, message: str, help: str | None = None) -> BridgeError:
@@ -52,10 +42,10 @@ class Expressions:
     def name(self, token: Token) -> ast.Name:
         return ast.Name(Span(self._source, token.start, token.end), token.text)
 
-    def expression(self, tree: Parsed) -> ast.Expr:
+    def expression(self, tree: Tree) -> ast.Expr:
         self._descend(tree, 1)
         result: ast.Expr
-        match tree.data:
+        match tree.type:
             case "app":
                 result = self._application(tree.children)
             case "chain":
@@ -67,7 +57,7 @@ class Expressions:
         self._depth -= 1
         return result
 
-    def _descend(self, tree: Parsed, levels: int) -> None:
+    def _descend(self, tree: Tree, levels: int) -> None:
         self._depth += levels
         if self._depth > MAX_NESTING:
             start = self.span(tree).start
@@ -75,8 +65,8 @@ class Expressions:
 
     def _application(self, atoms: list[Any]) -> ast.Expr:
         head = atoms[0]
-        if rule(head) == "BUILTIN" and head.text == "Circ":
-            if len(atoms) != 2 or rule(atoms[1]) != "group" or len(parts(atoms[1])) != 5:
+        if head.type == "BUILTIN" and head.text == "Circ":
+            if len(atoms) != 2 or atoms[1].type != "group" or len(atoms[1].children) != 5:
                 raise self.fault(head, "a circuit type is written `Circ(inputs, outputs)`")
             circ = ast.Builtin(self.span(head), "Circ")
             return ast.App(self.span(head, atoms[1]), circ, self.items(atoms[1]))
@@ -125,21 +115,21 @@ class Expressions:
             message = f"this number is longer than the limit of {MAX_NUMBER_BITS} bits"
             raise LimitError(Diagnostic(message, self.span(token)))
 
-    def items(self, tree: Piece) -> tuple[ast.Expr, ...]:
-        return tuple([self.expression(item) for item in parts(tree)[1:-1:2]])
+    def items(self, tree: Tree) -> tuple[ast.Expr, ...]:
+        return tuple([self.expression(item) for item in tree.children[1:-1:2]])
 
-    def _bracketed(self, tree: Parsed) -> ast.Expr:
+    def _bracketed(self, tree: Tree) -> ast.Expr:
         span, items = self.span(tree), self.items(tree)
-        if tree.data == "vector":
+        if tree.type == "vector":
             return ast.Vector(span, items)
-        if tree.data == "idiom":
+        if tree.type == "idiom":
             return ast.Idiom(span, items[0])
         return ast.Tuple(span, items) if len(items) > 1 else evolve(items[0], span=span)
 
     # Chains
 
-    def _chain(self, tree: Parsed) -> ast.Expr:
-        *pieces, last = parts(tree)
+    def _chain(self, tree: Tree) -> ast.Expr:
+        *pieces, last = tree.children
         links = list(self._links(iter(pieces)))
         if len(links) >= _LONG_CHAIN:
             links = self._flatten_conses(links)
@@ -151,7 +141,7 @@ class Expressions:
     def _links(self, pieces: Iterator[Any]) -> Iterator[Link]:
         bindings: list[ast.Binding] | None = None  # of the `let` just before, which may go on
         for piece in pieces:
-            kind = rule(piece)
+            kind = piece.type
             if kind == "let":
                 if bindings is None:
                     bindings = []
@@ -166,18 +156,18 @@ class Expressions:
             elif kind != "MODE":  # the flags of `!{1,0,1}` are inferred
                 yield self._prefix(piece)
 
-    def _let(self, tree: Parsed, bindings: list[ast.Binding]) -> Prefix:
-        return Prefix(parts(tree)[0].start, lambda span, body: ast.Let(span, tuple(bindings), body))
+    def _let(self, tree: Tree, bindings: list[ast.Binding]) -> Prefix:
+        return Prefix(tree.children[0].start, lambda span, body: ast.Let(span, tuple(bindings), body))
 
-    def _prefix(self, tree: Parsed) -> Prefix:
-        word, inner, *rest = parts(tree)
-        if tree.data == "if":
+    def _prefix(self, tree: Tree) -> Prefix:
+        word, inner, *rest = tree.children
+        if tree.type == "if":
             condition, then = self.expression(inner), self.expression(rest[1])
             return Prefix(word.start, lambda span, body: ast.If(span, condition, then, body))
-        if tree.data == "forall":
+        if tree.type == "forall":
             binders = tuple(map(self.binder, inner.children))
             return Prefix(word.start, lambda span, body: ast.Forall(span, binders, body))
-        if tree.data == "implicit":
+        if tree.type == "implicit":
             binder = self._annotation(inner, self.span(word, rest[0]))
             if binder is None:
                 raise self.fault(inner, "an implicit argument is written `{name : Type}`")
@@ -187,7 +177,7 @@ class Expressions:
         of = typed.type if typed else None
         return Prefix(word.start, lambda span, body: ast.Lambda(span, names, of, body))
 
-    def _infix(self, left: Parsed, token: Token) -> Link:
+    def _infix(self, left: Tree, token: Token) -> Link:
         text, atoms = token.text, left.children
         if text == "=>":
             constraints = self.constraints(left)
@@ -217,8 +207,8 @@ class Expressions:
                 return f"put a space between `{first}` and `{second}`"
         return f"import its module, or declare it above with a line such as `infixl 10 {text}`"
 
-    def constraints(self, app: Parsed) -> tuple[ast.Expr, ...]:
-        if len(app.children) != 1 or rule(app.children[0]) != "group":
+    def constraints(self, app: Tree) -> tuple[ast.Expr, ...]:
+        if len(app.children) != 1 or app.children[0].type != "group":
             raise self.fault(app, "the constraints before `=>` need parentheses around them")
         return self.items(app.children[0])
 
@@ -250,12 +240,12 @@ class Expressions:
 
     # Blocks
 
-    def _case(self, tree: Parsed) -> ast.Case:
-        scrutinee = self.expression(parts(tree)[1])
+    def _case(self, tree: Tree) -> ast.Case:
+        scrutinee = self.expression(tree.children[1])
         branches = []
-        for branch in parts(tree)[3::2]:
+        for branch in tree.children[3::2]:
             left, _, body = branch.children
-            pattern = self._pattern(left) if rule(left.children[0]) == "UPPER" else None
+            pattern = self._pattern(left) if left.children[0].type == "UPPER" else None
             if not isinstance(pattern, ast.ConPattern):
                 message = "a branch starts with a constructor, such as `Z` or `VCons x xs`"
                 advice = "dpq has no default, number, vector or tuple patterns in a `case`"
@@ -263,62 +253,62 @@ class Expressions:
             branches.append(ast.Branch(self.span(branch), pattern, self.expression(body)))
         return ast.Case(self.span(tree), scrutinee, tuple(branches))
 
-    def _do(self, tree: Parsed) -> ast.Do:
-        *lines, last = parts(tree)[1::2]
+    def _do(self, tree: Tree) -> ast.Do:
+        *lines, last = tree.children[1::2]
         statements: list[ast.Bind | ast.Binding] = []
         for line in lines:
-            if line.data == "bindings":
+            if line.type == "bindings":
                 statements += self._bindings(line.children[1])
-            elif line.data == "bind":
+            elif line.type == "bind":
                 pattern, action = self._pattern(line.children[0]), self.expression(line.children[2])
                 statements.append(ast.Bind(self.span(line), pattern, action))
             else:
                 statements.append(ast.Bind(self.span(line), None, self.expression(line)))
-        if last.data in ("bind", "bindings"):
+        if last.type in ("bind", "bindings"):
             raise self.fault(last, "a `do` block must end in an expression, such as `return x`")
         return ast.Do(self.span(tree), tuple(statements), self.expression(last))
 
-    def _bindings(self, block: Parsed) -> Iterator[ast.Binding]:
-        items = iter(parts(block)[::2])
+    def _bindings(self, block: Tree) -> Iterator[ast.Binding]:
+        items = iter(block.children[::2])
         for item in items:
             pattern, value = self._binding(item)
-            if item.data == "equation":
+            if item.type == "equation":
                 span = Span(self._source, pattern.span.start, value.span.end)
                 yield ast.Binding(span, pattern, value)
                 continue
             equation = next(items, None)
-            if not (isinstance(pattern, ast.Name) and equation and equation.data == "equation"):
+            if not (isinstance(pattern, ast.Name) and equation and equation.type == "equation"):
                 raise self.fault(item, "in a `let`, `x : Type` must be followed by `x = …`")
             name, body = self._binding(equation)
             if name != pattern:
                 raise self.fault(equation.children[0], f"expected the binding of `{pattern.text}`")
             yield ast.Binding(self.span(item, equation), name, body, value)
 
-    def _binding(self, item: Parsed) -> tuple[ast.Pattern, ast.Expr]:
+    def _binding(self, item: Tree) -> tuple[ast.Pattern, ast.Expr]:
         if len(item.children) != 3:
             raise self.fault(item, "a binding is written `pattern = value`")
-        return self._pattern(parts(item)[0]), self.expression(parts(item)[2])
+        return self._pattern(item.children[0]), self.expression(item.children[2])
 
     # Patterns and binders
 
-    def _pattern(self, app: Parsed) -> ast.Pattern:
-        head, *rest = parts(app)
-        if rule(head) == "UPPER":
+    def _pattern(self, app: Tree) -> ast.Pattern:
+        head, *rest = app.children
+        if head.type == "UPPER":
             return ast.ConPattern(self.span(app), self.name(head), self.variables(rest, wild=True))
         if rest:
             advice = "a local function is written `f = \\x -> …`"
             raise self.fault(app, "only a constructor takes arguments in a pattern", advice)
-        if rule(head) != "group":
+        if head.type != "group":
             return self.variables([head], wild=True)[0]
-        items = parts(head)[1:-1:2]
-        if len(items) == 1 and items[0].data == "app":
+        items = head.children[1:-1:2]
+        if len(items) == 1 and items[0].type == "app":
             return self._pattern(items[0])
         atoms = [item.children[0] if len(item.children) == 1 else item for item in items]
         return ast.TuplePattern(self.span(head), self.variables(atoms, wild=True))
 
     def variables(self, atoms: Sequence[Any], wild: bool = False) -> tuple[ast.Name, ...]:
         for atom in atoms:
-            kind = rule(atom)
+            kind = atom.type
             if kind == "WORD" or (wild and kind == "UNDERSCORE"):
                 continue
             if kind == "BUILTIN" and atom.text != "()":
@@ -339,17 +329,17 @@ class Expressions:
         return ast.Binder(span, self.variables([atom]), ast.Builtin(span, "Type"))
 
     def typed_binder(self, atom: Piece) -> ast.Binder | None:
-        if rule(atom) != "group" or len(parts(atom)) != 3:
+        if isinstance(atom, Token) or atom.type != "group" or len(atom.children) != 3:
             return None
-        return self._annotation(parts(atom)[1], self.span(atom))
+        return self._annotation(atom.children[1], self.span(atom))
 
-    def _annotation(self, tree: Parsed, span: Span) -> ast.Binder | None:
-        if tree.data != "chain":
+    def _annotation(self, tree: Tree, span: Span) -> ast.Binder | None:
+        if tree.type != "chain":
             return None
-        names, colon, *rest = parts(tree)
-        if rule(colon) != "COLON" or any(rule(name) != "WORD" for name in names.children):
+        names, colon, *rest = tree.children
+        if colon.type != "COLON" or any(name.type != "WORD" for name in names.children):
             return None
-        of = rest[0] if len(rest) == 1 else Parsed("chain", rest)
+        of = rest[0] if len(rest) == 1 else Tree("chain", rest)
         return ast.Binder(span, self.variables(names.children), self.expression(of))
 
 

@@ -7,21 +7,11 @@ any other ends the block. A branch is right of its `case`, and its body right of
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
-from typing import Any, TypeAlias
-
 from attrs import define
-from lark import Lark, Tree
-from lark.exceptions import UnexpectedToken
-from lark.lexer import Lexer
-from lark.parsers.lalr_analysis import Shift
 
 from bridge.errors import BridgeError, Diagnostic, Note, Source, Span
-from bridge.resources import grammar
+from bridge.syntax.automaton import Automaton, Tree
 from bridge.syntax.lexer import CLOSERS, FIXED, OPENERS, Token
-
-Parsed: TypeAlias = Tree[Any]
 
 _ARGUMENTS = frozenset(
     ("WORD", "UPPER", "BUILTIN", "NATURAL", "REAL", "UNDERSCORE", "LPAR", "LSQB", "LIDIOM")
@@ -29,28 +19,8 @@ _ARGUMENTS = frozenset(
 _NO_ARGUMENTS = frozenset(("NATURAL", "REAL", "LSQB", "LIDIOM"))
 _BLOCK_WORDS = frozenset(("WHERE", "LET", "OF", "DO"))
 _ENDERS = CLOSERS | {"COMMA", "IN", "THEN", "ELSE", "OF", "WHERE", "$END"}
-_INFIX = frozenset(("OPERATOR", "QUOTED", "VBAR", "COLON", "ARROW", "IMPLIES"))
 _SPELLING = {kind: f"`{text}`" for text, kind in FIXED.items()}
 _ANYWHERE = Token("", "", 0, 0, 0, -1)  # as a head, it puts no demand on what follows
-
-
-class _NoLexer(Lexer):
-    def __init__(self, configuration: object) -> None:
-        pass
-
-    def lex(self, lexer_state: Any, parser_state: Any) -> Iterator[Any]:
-        return iter(())
-
-
-@cache
-def _lark() -> Lark:
-    return Lark(
-        grammar("dpq.lark"),
-        parser="lalr",
-        lexer=_NoLexer,
-        keep_all_tokens=True,
-        maybe_placeholders=False,
-    )
 
 
 @define
@@ -75,33 +45,31 @@ class Layout:
         self._source = source
         self._tokens = tokens
         self._margin = margin  # the file's first declaration
-        self._state: Any = _lark().parse_interactive("").parser_state
-        self._table = self._state.parse_conf.states
+        self._parser = Automaton()
+        self._accepts = self._parser.accepts
         self._open: list[_Bracket | _Block] = []
         self._cases: list[Token] = []
         self._head: Token | None = None  # of the application that the last token belongs to
 
-    def declaration(self) -> Parsed:
-        tokens, table, opened = self._tokens, self._table, self._open
-        states, feed = self._state.state_stack, self._state.feed_token
+    def declaration(self) -> Tree:
+        tokens, parser, opened = self._tokens, self._parser, self._open
         while True:
             token = tokens[self.index]
             kind, head = token.type, self._head
-            if kind not in table[states[-1]]:
+            if kind == "$END" or not parser.may_accept(kind):
                 stops = True
             elif kind in _ARGUMENTS:
                 stops = head is not None and token.line != head.line and self._offside(token, head)
+            elif kind in _ENDERS and not (opened and isinstance(opened[-1], _Bracket)):
+                stops = not parser.accepts(kind)
             else:
-                in_bracket = opened and isinstance(opened[-1], _Bracket)
-                stops = kind == "$END" or (kind in _ENDERS and not in_bracket)
-                stops = stops and (kind == "$END" or not self._accepts(kind))
+                stops = False
             if stops and self._end_item(token):
-                tree: Parsed = feed(tokens[-1], True)
+                parser.feed(tokens[-1])
+                tree: Tree = parser.values[0]
                 return tree
-            try:
-                feed(token)
-            except UnexpectedToken:
-                raise self._unexpected(token) from None
+            if not parser.feed(token):
+                raise self._unexpected(token)
             self.index += 1
             if kind != "WORD" or self._head is None:
                 self._note(token)
@@ -183,32 +151,13 @@ class Layout:
 
     def _defines_signature(self, token: Token) -> bool:
         """A definition may be in any column after its signature."""
-        first = self._state.value_stack[0]
-        named = isinstance(first, Tree) and first.data in ("app", "flags")
-        if not named or token.type not in ("WORD", "LPAR"):
+        if token.type not in ("WORD", "LPAR") or not self._parser.values:
             return False
-        return any(getattr(value, "type", "") == "COLON" for value in self._state.value_stack[:4])
+        first, *rest = self._parser.values[:3]
+        return isinstance(first, list) and any(getattr(v, "type", "") == "COLON" for v in rest)
 
     def _insert(self, kind: str, before: Token) -> None:
-        self._state.feed_token(Token(kind, "", before.start, before.start, 0, 0))
-
-    def _accepts(self, kind: str) -> bool:
-        """Whether the parser would take `kind`. LALR's lookaheads alone promise too much."""
-        states = self._state.state_stack
-        kept, pushed = len(states), list[Any]()
-        top = states[-1]
-        while kind in self._table[top]:
-            action, rule = self._table[top][kind]
-            if action is Shift:
-                return True
-            for _ in rule.expansion:
-                if pushed:
-                    pushed.pop()
-                else:
-                    kept -= 1
-            top = self._table[pushed[-1] if pushed else states[kept - 1]][rule.origin.name][1]
-            pushed.append(top)
-        return kind == "$END" and top == self._state.parse_conf.end_state
+        self._parser.feed(Token(kind, "", before.start, before.start, 0, 0))
 
     # What went wrong
 
@@ -234,7 +183,7 @@ class Layout:
         if token.type in CLOSERS and not bracket:
             return Diagnostic(f"this `{token.text}` closes nothing", here)
         starts_line = token.line != previous.line
-        started = len(self._state.state_stack) > 1
+        started = bool(self._parser.values)
         if started and starts_line and token.column <= self._margin.column and not bracket:
             after = Span(self._source, previous.end, previous.end)
             if token.type == "$END" or token.column == self._margin.column:
@@ -281,7 +230,7 @@ class Layout:
         return Diagnostic("this line is wrongly indented", self._span(token), tuple(notes), advice)
 
     def _expected(self) -> str:
-        if len(self._state.state_stack) == 1:
+        if not self._parser.values:
             return "a declaration"
         if self._accepts("CASE"):
             return "an expression"

@@ -9,8 +9,8 @@ from attrs import frozen
 from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
 from bridge.syntax import ast
 from bridge.syntax.declarations import Declarations
-from bridge.syntax.expressions import parts
-from bridge.syntax.layout import Layout, Parsed
+from bridge.syntax.layout import Layout
+from bridge.syntax.automaton import Tree
 from bridge.syntax.lexer import Token
 from bridge.syntax.operators import Fixity
 
@@ -82,7 +82,7 @@ class _File:
             raise BridgeError(*faults)
         return tuple(found)
 
-    def _tree(self) -> Parsed:
+    def _tree(self) -> Tree:
         layout = Layout(self._source, self._tokens, self._index, self._margin)
         try:
             return layout.declaration()
@@ -92,20 +92,20 @@ class _File:
     def _declaration(self) -> ast.Declaration | None:
         build = Declarations(self._source, self._fixities)
         tree = self._tree()
-        if tree.data == "import":
+        if tree.type == "import":
             return None
-        if tree.data == "fixity":
-            word, level, operator = parts(tree)
+        if tree.type == "fixity":
+            word, level, operator = tree.children
             self._declare(operator.text, word.text, build.natural(level))
             return None
-        if tree.data != "signature":
+        if tree.type != "signature":
             return build.declaration(tree)
         signature = build.signature(tree)
         name = signature.name
         if self._name_at(self._index) == name.text:
             before = self._index
             equation = self._tree()
-            if equation.data == "equation":
+            if equation.type == "equation":
                 return build.definition(signature, equation)
             self._index = before
         raise BridgeError(
