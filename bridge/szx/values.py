@@ -163,4 +163,4 @@ def _literal(value: Value, indices: Sequence[str]) -> Expr:
 
 
 def _has_pi(e: Expr) -> bool:
-    return expr.PI.atom in e.atoms()
+    return any(atom.op == "pi" for atom in e.atoms())

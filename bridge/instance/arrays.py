@@ -1,0 +1,35 @@
+"""Array idioms that take the place of a loop."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bridge.instance.graph import Integers
+
+
+def starts(lengths: Integers) -> Integers:
+    """Where each block begins when they are laid end to end."""
+    return np.cumsum(lengths) - lengths
+
+
+def spans(firsts: Integers | int, lengths: Integers) -> Integers:
+    """The concatenation of `range(first, first + length)`."""
+    result = np.repeat(firsts - starts(lengths), lengths)
+    result += np.arange(len(result))
+    return result
+
+
+def block_sums(values: Integers, lengths: Integers) -> Integers:
+    running = np.concatenate(([0], np.cumsum(values)))
+    ends = np.cumsum(lengths)
+    return np.asarray(running[ends] - running[ends - lengths])
+
+
+def roots(parent: Integers) -> Integers:
+    """Where following `parent` ends, by pointer jumping. On a cycle, some member of it."""
+    for _ in range(len(parent).bit_length()):
+        above = parent[parent]
+        if np.array_equal(above, parent):
+            break
+        parent = above
+    return parent

@@ -1,0 +1,145 @@
+"""YAML text to dicts, lists and strings, safely.
+
+Every scalar is its text, so `no` is a name and `1` is an expression, however they are quoted.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import yaml
+from attrs import define
+
+from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
+from bridge.limits import MAX_NESTING
+from bridge.szx.validity import Path
+
+_CORE = ("str", "int", "float", "bool", "null", "seq", "map")
+_HARMLESS_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in _CORE)}
+_ALIAS_ALLOWANCE = 1_000_000  # what aliases may stand for, beyond the size of the file itself
+
+
+def _span(source: Source, mark: Any, end: Any = None) -> Span:
+    def offset(mark: Any) -> int:
+        return min(mark.index + source.text.startswith("\ufeff") * _skips_mark(), len(source.text))
+
+    start = offset(mark)
+    return Span(source, start, max(start, offset(end)) if end else start)
+
+
+def _loader() -> Any:
+    return getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+def _skips_mark() -> bool:
+    """libyaml does not count a byte-order mark."""
+    return _loader() is not yaml.BaseLoader
+
+
+def _events(source: Source) -> Iterator[Any]:
+    try:
+        yield from yaml.parse(source.text, _loader())
+    except yaml.MarkedYAMLError as error:
+        span = _span(source, error.problem_mark) if error.problem_mark else None
+        raise BridgeError(Diagnostic(f"this is not YAML: {error.problem}", span)) from None
+    except (yaml.YAMLError, ValueError, OverflowError):
+        found = yaml.reader.Reader.NON_PRINTABLE.search(source.text)
+        start = found.start() if found else 0
+        message = "this is not YAML: it has a character that YAML does not allow"
+        raise BridgeError(Diagnostic(message, Span(source, start, start))) from None
+
+
+@define
+class _Open:
+    """A collection being read; `size` and `depth` count what its aliases stand for."""
+
+    value: Any
+    anchor: str | None = None
+    size: int = 1
+    depth: int = 0
+    key: str | None = None
+
+
+def read(source: Source) -> object:
+    def fail(message: str, kind: type[BridgeError] = BridgeError) -> BridgeError:
+        return kind(Diagnostic(message, _span(source, event.start_mark, event.end_mark)))
+
+    stack = [_Open([])]
+    anchors: dict[str, _Open] = {}
+    allowance = _ALIAS_ALLOWANCE + len(source.text)
+    for event in _events(source):
+        kind = type(event)
+        if getattr(event, "tag", None) not in _HARMLESS_TAGS:
+            raise fail(f"the tag `{event.tag[:60]}` is not part of the format")
+        if kind is yaml.ScalarEvent:
+            value, size, depth = event.value, 1 + len(event.value), 0
+            if event.anchor:
+                anchors[event.anchor] = _Open(value, size=size)
+        elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
+            stack.append(_Open({} if kind is yaml.MappingStartEvent else [], event.anchor))
+            if len(stack) > MAX_NESTING:
+                raise fail(f"more than {MAX_NESTING} levels of nesting", LimitError)
+            continue
+        elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
+            done = stack.pop()
+            done.depth += 1
+            value, size, depth = done.value, done.size, done.depth
+            if done.anchor:
+                anchors[done.anchor] = done
+        elif kind is yaml.AliasEvent:
+            if event.anchor not in anchors:
+                raise fail(f"the alias `{event.anchor[:60]}` has no finished anchor before it")
+            named = anchors[event.anchor]
+            value, size, depth = named.value, named.size, named.depth
+            allowance -= size
+            if allowance < 0 or depth + len(stack) > MAX_NESTING:
+                raise fail("the aliases of this file stand for too much text", LimitError)
+        elif kind is yaml.DocumentStartEvent and stack[0].value:
+            raise fail("a file holds one YAML document, and this is a second")
+        else:
+            continue
+        top = stack[-1]
+        top.size += size
+        if depth > top.depth:
+            top.depth = depth
+        if type(top.value) is list:
+            top.value.append(value)
+        elif top.key is not None:
+            top.value[top.key], top.key = value, None
+        elif not isinstance(value, str):
+            raise fail("a key must be text")
+        elif value in top.value:
+            raise fail(f"the key `{value[:60]}` is given twice")
+        else:
+            top.key = value
+    return stack[0].value[0] if stack[0].value else ""
+
+
+def locate(source: Source, paths: Collection[Path]) -> dict[Path, Span]:
+    """Where each path leads, or as near as it gets. Only a faulty file is read this second time."""
+    wanted = {path[:length] for path in paths for length in range(len(path) + 1)}
+    found: dict[Path, Span] = {(): Span(source, 0, 0)}
+    trail: list[Any] = []  # the position in each open list, the key (or None) in each mapping
+    for event in _events(source):
+        if isinstance(event, yaml.NodeEvent):
+            is_key = bool(trail) and trail[-1] is None
+            if is_key:
+                trail[-1] = getattr(event, "value", "")
+            here = tuple(trail)
+            if here in wanted and (is_key or here not in found):
+                found[here] = _span(source, event.start_mark, event.end_mark)
+            if isinstance(event, yaml.CollectionStartEvent):
+                trail.append(None if isinstance(event, yaml.MappingStartEvent) else 0)
+            if is_key or isinstance(event, yaml.CollectionStartEvent):
+                continue
+        elif isinstance(event, yaml.CollectionEndEvent):
+            trail.pop()
+        else:
+            continue
+        if trail:
+            trail[-1] = trail[-1] + 1 if isinstance(trail[-1], int) else None
+    return {
+        path: next(found[path[:n]] for n in range(len(path), -1, -1) if path[:n] in found)
+        for path in paths
+    }

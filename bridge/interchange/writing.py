@@ -1,0 +1,211 @@
+"""Families to YAML.
+
+The text is laid out here, not by a YAML library, so that its bytes do not depend on one's version
+or build. It uses mappings, lists, plain scalars and double quotes, and nothing else.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from bridge.expr.text import Scope
+from bridge.interchange import document as doc
+from bridge.limits import deep
+from bridge.szx.diagram import (
+    Box,
+    Diagram,
+    Family,
+    Gate,
+    Gather,
+    Ground,
+    Hadamard,
+    Node,
+    Permutation,
+    Range,
+    Spider,
+    Split,
+    Type,
+    Vector,
+    Wire,
+)
+
+_KINDS = {Hadamard: "h", Ground: "ground", Split: "split", Gather: "gather"}
+_LINE = 100
+_LONGEST_KEY = 500  # YAML limits a key that is not marked with `?`
+_PLAIN = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_()'*/^<>=!+. -]*(?<! )")
+# What YAML 1.1 or 1.2 may take for something other than text.
+_TYPED = re.compile(r"(?i)y|n|yes|no|on|off|true|false|null|[0-9_.+e-]+|0[xob]\w*|\d{4}-\d+-\d+.*")
+_SMALL = re.compile(r"0|[1-9][0-9]{0,8}")
+
+
+def dumps(families: Mapping[str, Family]) -> str:
+    def text() -> str:
+        entries = {name: _family(family) for name, family in families.items()}
+        data = doc.to_data(doc.Document(format=doc.FORMAT, version=doc.VERSION, families=entries))
+        return "".join(f"{line}\n" for line in _mapping(data, ""))
+
+    return deep(text)
+
+
+def _family(family: Family) -> doc.FamilyEntry:
+    scope = Scope()
+    for parameter in family.parameters:
+        scope = scope.bind(parameter.name)
+
+    def named(name: str, type_: Type) -> doc.NamedEntry:
+        return doc.NamedEntry(name=name, type=_type(type_, scope))
+
+    return doc.FamilyEntry(
+        parameters=[named(scope.name(p.name), p.type) for p in family.parameters],
+        domain=[
+            doc.ConditionEntry(require=scope.show(c.holds), reason=c.reason) for c in family.domain
+        ],
+        inputs=[named(port.name, port.type) for port in family.inputs],
+        outputs=[named(port.name, port.type) for port in family.outputs],
+        diagram=_diagram(family.diagram, scope, 0),
+    )
+
+
+def _type(type_: Type, scope: Scope) -> doc.TypeEntry:
+    if isinstance(type_, tuple):
+        return doc.TupleEntry(tuple=[_type(part, scope) for part in type_])
+    if isinstance(type_, Vector):
+        inside = scope.bind(type_.index) if type_.index else scope
+        return doc.VectorEntry(
+            vector=_type(type_.element, inside),
+            length=scope.show(type_.length),
+            index=inside.name(type_.index) if type_.index else "",
+        )
+    return type_
+
+
+def _diagram(diagram: Diagram, scope: Scope, depth: int) -> doc.DiagramEntry:
+    """Wires are numbered as they first appear, after a letter that tells the depth of boxes."""
+    letter = "abcdefghijklmnopqrstuvwxyz"[depth % 26]
+    names: dict[Wire, str] = {}
+
+    def named(wires: Iterable[Wire]) -> list[str]:
+        return [names.get(w) or names.setdefault(w, f"{letter}{len(names)}") for w in wires]
+
+    inputs = named(diagram.inputs)
+    nodes = [_node(n, named(n.inputs), named(n.outputs), scope, depth) for n in diagram.nodes]
+    outputs = named(diagram.outputs)
+    wires = {name: scope.show(diagram.wires[wire]) for wire, name in names.items()}
+    return doc.DiagramEntry(inputs=inputs, outputs=outputs, wires=wires, nodes=nodes)
+
+
+def _ranges(ranges: Iterable[Range], scope: Scope) -> tuple[list[str], Scope]:
+    texts = []
+    for range_ in ranges:
+        text, scope = scope.show_range(range_.index, range_.count)
+        texts.append(text)
+    return texts, scope
+
+
+def _node(
+    node: Node, inputs: list[str], outputs: list[str], scope: Scope, depth: int
+) -> doc.NodeEntry:
+    ports: dict[str, Any] = {"inputs": inputs, "outputs": outputs}
+    match node:
+        case Spider():
+            over, scope = _ranges(node.over, scope)
+            phase = scope.show(node.phase)
+            return doc.SpiderEntry(kind=node.colour.lower(), phase=phase, over=over, **ports)
+        case Permutation():
+            (*over, rows), scope = _ranges((*node.over, node.rows), scope)
+            widths = [scope.show(width) for width in node.widths]
+            return doc.PermutationEntry(
+                kind=node.kind, range=rows, widths=widths, over=over, **ports
+            )
+        case Gate():
+            over, scope = _ranges(node.over, scope)
+            return doc.GateEntry(
+                kind="gate",
+                name=node.name,
+                arguments=[scope.show(argument) for argument in node.arguments],
+                adjoint=node.adjoint,
+                controls=node.controls,
+                over=over,
+                **ports,
+            )
+        case Box():
+            text, scope = scope.show_range(node.index, node.count)
+            body = _diagram(node.body, scope, depth + 1)
+            return doc.BoxEntry(kind="box", range=text, body=body, **ports)
+    return doc.NodeEntry(kind=_KINDS[type(node)], **ports)
+
+
+def _escaped(character: str) -> str:
+    if character in '"\\':
+        return f"\\{character}"
+    code = ord(character)
+    if character.isprintable():
+        return character
+    return f"\\u{code:04x}" if code < 0x10000 else f"\\U{code:08x}"
+
+
+@lru_cache(maxsize=4096)
+def _text(text: str) -> str:
+    if _PLAIN.fullmatch(text) and not _TYPED.fullmatch(text):
+        return text
+    return f'"{"".join(map(_escaped, text))}"'
+
+
+def _flow(value: Any, key: str = "") -> str:
+    if isinstance(value, str):
+        return value if key not in ("name", "reason") and _SMALL.fullmatch(value) else _text(value)
+    if isinstance(value, list):
+        return f"[{', '.join([_flow(item) for item in value])}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join([f'{_text(k)}: {_flow(v, k)}' for k, v in value.items()])}}}"
+    return str(value).lower()
+
+
+def _mapping(data: Mapping[str, Any], indent: str) -> Iterator[str]:
+    for key, value in data.items():
+        head = f"{indent}{_text(key)}:"
+        if len(head) - len(indent) > _LONGEST_KEY:
+            yield f"{indent}? {_text(key)}"
+            head = f"{indent}:"
+        if not value or not isinstance(value, dict | list):
+            yield f"{head} {_flow(value, key)}"
+        elif isinstance(value, dict) and _is_flat(value):  # the wires
+            yield from _wrapped(head, [f"{k}: {_flow(v)}" for k, v in value.items()], indent)
+        elif isinstance(value, dict):
+            yield head
+            yield from _mapping(value, f"{indent}  ")
+        elif isinstance(value[0], str):
+            yield f"{head} {_flow(value)}"
+        elif key != "nodes" and len(line := f"{head} {_flow(value)}") <= _LINE:
+            yield line
+        else:
+            yield head
+            yield from _entries(value, indent)
+
+
+def _is_flat(data: Mapping[str, Any]) -> bool:
+    return all(isinstance(value, str) for value in data.values())
+
+
+def _entries(entries: Iterable[Mapping[str, Any]], indent: str) -> Iterator[str]:
+    for entry in entries:
+        if "body" in entry:
+            lines = _mapping(entry, f"{indent}  ")
+            yield f"{indent}- {next(lines).lstrip()}"
+            yield from lines
+        else:
+            yield f"{indent}- {_flow(entry)}"
+
+
+def _wrapped(head: str, items: list[str], indent: str) -> Iterator[str]:
+    line = f"{head} {{{items[0]}"
+    for item in items[1:]:
+        if len(line) + len(item) + 3 > _LINE:
+            yield f"{line},"
+            line = f"{indent}  {item}"
+        else:
+            line = f"{line}, {item}"
+    yield f"{line}}}"
