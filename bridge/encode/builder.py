@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from bridge import expr
@@ -12,8 +12,6 @@ from bridge.szx.diagram import (
     Diagram,
     Gate,
     Gather,
-    Ground,
-    Hadamard,
     Node,
     Permutation,
     Range,
@@ -112,10 +110,7 @@ class Builder:
     def open_box(self) -> None:
         self._levels.append([])
 
-    def close_box(
-        self, over: Range, crossings: Sequence[Crossing], total: Callable[[Expr], Expr]
-    ) -> None:
-        """`total` gives the width of all the copies of a wire."""
+    def close_box(self, over: Range, crossings: Sequence[Crossing]) -> None:
         drafts = self._levels.pop()
         ends: dict[Wire, Crossing] = {}
         for crossing in crossings:
@@ -124,34 +119,11 @@ class Builder:
                 ends[self.find(crossing.inner)] = crossing
             else:  # a bare wire needs no box
                 self.plug(other.outer, crossing.outer)
-        if all(draft.kind in (Spider, Hadamard, Ground) for draft in drafts):
-            self._thicken(drafts, over, total)
-            for crossing in ends.values():
-                self.plug(crossing.outer, crossing.inner)
-            return
         inputs = [c for c in ends.values() if c.entering != self.mirrored]
         outputs = [c for c in ends.values() if c.entering == self.mirrored]
         body = self._diagram(drafts, [c.inner for c in inputs], [c.inner for c in outputs])
         outer = [c.outer for c in inputs], [c.outer for c in outputs]
         self._levels[-1].append(Draft(Box, *outer, (over.index, over.count, body)))
-
-    def _thicken(self, drafts: list[Draft], over: Range, total: Callable[[Expr], Expr]) -> None:
-        """Copies of these nodes side by side are the same nodes on wider wires."""
-        wires: set[Wire] = set()
-        for draft in drafts:
-            legs = [self.find(wire) for wire in (*draft.inputs, *draft.outputs)]
-            wires.update(legs)
-            if draft.kind is Spider:
-                colour, phase, ranges = draft.rest
-                if ranges or over.index in phase.free or not _always_defined(phase):
-                    width = self._widths[legs[0]]
-                    if not ranges and width is not expr.ONE:
-                        ranges = (Range(expr.fresh_name("i"), width),)
-                    draft = draft._replace(rest=(colour, phase, (over, *ranges)))
-            self._levels[-1].append(draft)
-        totals = {width: total(width) for width in {self._widths[wire] for wire in wires}}
-        for wire in wires:
-            self._widths[wire] = totals[self._widths[wire]]
 
     def finish(self, inputs: Sequence[Wire], outputs: Sequence[Wire]) -> Diagram:
         (drafts,) = self._levels
@@ -182,11 +154,6 @@ class Template(NamedTuple):
 
 def _complexity(width: Expr) -> tuple[int, int, int]:
     return width.height, sum(bool(atom.args) for atom in width.atoms()), len(width.terms)
-
-
-def _always_defined(phase: Expr) -> bool:
-    """Whether it can be evaluated even where its spider has no strands."""
-    return all(not a.args and power > 0 for monomial in phase.terms for a, power in monomial)
 
 
 def _mirror(draft: Draft) -> Draft:

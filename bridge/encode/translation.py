@@ -135,13 +135,14 @@ class Translator:
     def _box(
         self, body: Typed, over: Range, crossings: list[Crossing], total: Callable[[Expr], Expr]
     ) -> Bundle:
+        """`total` gives the width of all the copies of a wire."""
         builder = self.builder
         builder.open_box()
         results = [
             Crossing(builder.wire(total(builder.width(wire))), wire, not forward)
             for wire, forward in zip(self.bundle(body), directions(body.type), strict=True)
         ]
-        builder.close_box(over, crossings + results, total)
+        builder.close_box(over, crossings + results)
         return [crossing.outer for crossing in results]
 
     def _adjoint(self, function: Typed) -> Bundle:
