@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
+from pathlib import Path
 
 from bridge import limits
 from bridge.core.program import Program
+from bridge.elaborate.gate_bodies import gate_bodies
 from bridge.elaborate.modules import Elaborator
 from bridge.errors import BridgeError, LimitError
 from bridge.syntax import Loaded, load_modules
@@ -23,18 +26,38 @@ def load_program(
     gates: str | PathLike[str] | None = None,
 ) -> Program:
     """Reads a file with its imports. Raises BridgeError with every fault that it finds."""
-    return limits.deep(lambda: _elaborate(load_modules(path, include, dialect, gates)))
+
+    def load() -> Program:
+        loaded = load_modules(path, include, dialect, gates)
+        try:
+            return _elaborate(loaded, gates)
+        except BridgeError as error:
+            # Where the text fits both dialects, the types may still fit only the later one.
+            if loaded.assumed and not isinstance(error, LimitError):
+                with suppress(BridgeError):
+                    return _elaborate(load_modules(path, include, "new", gates), gates)
+            raise
+
+    return limits.deep(load)
 
 
-def _elaborate(loaded: Loaded) -> Program:
-    elaborator = Elaborator()
-    for module in loaded.modules[:-1]:
-        elaborator.module(module)
-    own = elaborator.module(loaded.modules[-1], interfaces=True)
+def _elaborate(loaded: Loaded, gates: str | PathLike[str] | None) -> Program:
+    elaborator = Elaborator(loaded.dialect)
+    main = loaded.modules[-1]
+    defined = [elaborator.module(module, interfaces=module is main) for module in loaded.modules]
+    own = {symbol.name: interface for symbol, interface in defined[-1].items()}
+    elaborator.symbols.allow_shadowing()
+    defined += [elaborator.module(module) for module in loaded.further]
     if elaborator.faults:
         raise (LimitError if elaborator.passed_limit else BridgeError)(*elaborator.faults)
-    return Program(
-        {key: symbol.entry for key, symbol in elaborator.symbols.by_key.items() if symbol.entry},
-        {symbol.name: interface for symbol, interface in own.items()},
-        loaded.dialect,
-    )
+
+    bodies = {}
+    if gates is not None:
+        modules = (*loaded.modules, *loaded.further)
+        position = -1
+        if not loaded.further:  # the program imports the file of gates, or is that file
+            paths = [Path(module.source.name).resolve() for module in modules]
+            position = paths.index(Path(gates).resolve()) if Path(gates).resolve() in paths else -1
+        bodies = gate_bodies(elaborator.symbols, modules[position].source, defined[position])
+    entries = {key: s.entry for key, s in elaborator.symbols.by_key.items() if s.entry}
+    return Program(entries, own, loaded.dialect, bodies)

@@ -104,7 +104,8 @@ class Spine:
 
 def unknown_function(context: Context) -> v.Pi:
     result = core.Var("result")
-    closure = v.Closure("_#0", result, {result.name: context.unknown("b")})
+    codomain = Applied(context.meta("b", small=not context.in_type))
+    closure = v.Closure("_#0", result, {result.name: codomain})
     return v.Pi(context.unknown("a"), closure, Mode.EXPLICIT)
 
 

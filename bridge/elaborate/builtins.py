@@ -57,6 +57,7 @@ def _exists_box() -> Term:
 
 def _circuit_type(name: str) -> Term | None:
     circuit, function = _circ(_A, _B), core.Bang(arrows(_A, _B))
+    rest: Term
     match name:
         case "Type" | "Unit":
             return TYPE

@@ -78,7 +78,7 @@ class Solver:
         guessing = False
         while len(self.pending) > start:
             solved = len(self.unifier.trail)
-            waiting = self.pending[: start - 1 if start else None : -1]
+            waiting = self.pending[start:][::-1]
             del self.pending[start:]
             progress = False
             while waiting:
@@ -235,7 +235,8 @@ class Solver:
             raise Cascade
         start, mark = unifier.clock, len(unifier.trail)
         possible: list[Symbol | tuple[Value, Value]] = []
-        for candidate in (*reversed(item.givens), *owner.instances):
+        candidates: list[Symbol | tuple[Value, Value]] = [*reversed(item.givens), *owner.instances]
+        for candidate in candidates:
             head, evidence, premises = self._open(candidate, item)
             if unifier.attempt(head, item.constraint):
                 solved = [meta for meta, _ in unifier.trail[mark:] if meta.value is not None]
@@ -292,8 +293,7 @@ class Solver:
             heads = ", ".join(f"`{other.name.strip('[]')}`" for other in owner.instances)
             notes.append(Note(f"the instances declared so far are {heads}"))
         args = [self.unifier.reduce(arg) for arg in v.operands(item.constraint)]
+        help = "declare that instance above this definition" if item.evidence else None
         if any(isinstance(arg, Applied) and isinstance(arg.head, v.Local) for arg in args):
             help = f"add the constraint {show(item.constraint)} to the type"
-        else:
-            help = "declare that instance above this definition" if item.evidence else None
         return fault(message, item.span, *notes, help=help)

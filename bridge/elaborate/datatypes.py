@@ -140,7 +140,7 @@ def _classify(
     """
     needs: frozenset[int] | None = None
     found: set[int] = set()
-    while needs != found:
+    while needs != frozenset(found):
         needs = data.needs[name] = frozenset(found)
         for variables, fields in clauses:
             for field, _ in fields:

@@ -31,6 +31,7 @@ def as_function(parameters: tuple[ast.Name, ...], body: ast.Expr) -> ast.Expr:
 def complete(checker: Checker, symbol: Symbol, body: Term, span: Span) -> None:
     """Gives a symbol the body that `checker` has checked."""
     settle(checker)
+    symbol.mentions = frozenset(checker.mentioned)
     define(checker, symbol, Exporter(checker).term(body), span)
 
 
@@ -118,7 +119,7 @@ def _function(checker: Checker, declaration: ast.Inferred, symbol: Symbol) -> No
 
     mark = checker.enter()
     telescope = bind()
-    result = checker.meta("result")
+    result = checker.meta("result", small=True)
     open_type = core.Bang(quantified(checker, telescope, core.Var(result.name)))
     symbol.type = checker.evaluate(open_type)
     body = checker.check(declaration.body, v.Applied(result))

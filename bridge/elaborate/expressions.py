@@ -31,6 +31,8 @@ class Checker(Context):
         expected = self.reduce(goal)
         if isinstance(expr, ast.Lambda):
             return self._check_lambda(expr, goal)
+        if not self.in_type and v.builtin_of(expected) == "Type":
+            return self.embed(type_of(self, expr))
         if isinstance(expected, v.Bang):
             if self._is_lifted(expr, expected):
                 return self.lift(expr, expected)
@@ -102,7 +104,8 @@ class Checker(Context):
     def _check_lambda(self, expr: ast.Lambda, goal: Value) -> Term:
         mark = self.enter()
         annotation = expr.type and type_of(self, expr.type)
-        binders, lifts = [], []
+        binders: list[tuple[str, Mode]] = []
+        lifts = []
         rest, taken = goal, 0
         while taken < len(expr.names):
             pi = self.reduce(rest)
@@ -149,6 +152,9 @@ class Checker(Context):
         names = [self.bind(name, domain).name for name in expr.names]
         term, result = self.infer(expr.body)
         self.leave(mark)
+        if not self.in_type and v.is_kind(self.reduce(result)):
+            # Such a function can be dropped, so it must not hold on to a wire.
+            raise fault("a function that gives a type needs a signature", expr.span)
         type = self.quote(result)
         for name in reversed(names):
             term, type = core.Lam(name, term), core.Pi(name, self.quote(domain), type)

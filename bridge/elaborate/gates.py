@@ -14,12 +14,12 @@ from bridge.elaborate.context import Context
 from bridge.elaborate.finish import closed_type, exported, settle
 from bridge.elaborate.formers import Telescope, bind_all, quantified, type_of
 from bridge.elaborate.messages import Describer, fault
-from bridge.elaborate.values import Symbol, Value
+from bridge.elaborate.values import Value
 from bridge.errors import Span
 from bridge.syntax import ast
 
 
-def declare_gate(context: Context, declaration: ast.Gate) -> list[Symbol]:
+def declare_gate(context: Context, declaration: ast.Gate) -> None:
     """Declares a gate, and its inverse if that is a new name."""
     implicit = bind_all(context, declaration.implicit, Mode.ERASED)
     parameters = [_parameter(context, parameter) for parameter in declaration.parameters]
@@ -32,18 +32,17 @@ def declare_gate(context: Context, declaration: ast.Gate) -> list[Symbol]:
         raise fault("a gate needs at least one input", declaration.type.span, help=help)
     settle(context)
 
-    gate = _declare(context, declaration, declaration.name, implicit, parameters, inputs, output)
+    _declare(context, declaration, declaration.name, implicit, parameters, inputs, output)
     inverse = declaration.inverse
-    known = inverse and context.symbols.visible.get(inverse.text)
-    if inverse is None or (known and isinstance(known.entry, Gate)):
-        return [gate]
+    if inverse is None or inverse == declaration.name:
+        return
     outputs = []
     while isinstance(output, v.Tensor):
         outputs.append(output.right)
         output = output.left
     outputs = [output, *reversed(outputs)]
     joined = reduce(v.Tensor, inputs)
-    return [gate, _declare(context, declaration, inverse, implicit, parameters, outputs, joined)]
+    _declare(context, declaration, inverse, implicit, parameters, outputs, joined)
 
 
 def _parameter(context: Context, expr: ast.Expr) -> Value:
@@ -87,7 +86,7 @@ def _declare(
     parameters: list[Value],
     inputs: list[Value],
     output: Value,
-) -> Symbol:
+) -> None:
     span = declaration.type.span
     signature = (
         tuple(_head_name(context, parameter) for parameter in parameters),
@@ -101,6 +100,7 @@ def _declare(
     arguments = [context.quote(type) for type in parameters + inputs]
     result, shape = context.quote(output), _shape(context, output)
     names = [context.fresh_name("x") for _ in range(len(roles) + 2 * declaration.controlled)]
+    type = uncontrolled = quantified(context, implicit, arrows(*arguments, result))
     if declaration.controlled:
         roles = ["erased", *roles, "control"]
         controls = core.Var(context.fresh_name("s"))
@@ -109,17 +109,13 @@ def _declare(
         type = core.Pi("_#0", simple, quantified(context, implicit, type), Mode.INSTANCE)
         type = core.Pi(controls.name, TYPE, type, Mode.ERASED)
         shape = core.Pair(shape, core.Var(names[-1]))
-    else:
-        type = quantified(context, implicit, arrows(*arguments, result))
     for parameter, role in zip(reversed(names), reversed(roles), strict=True):
         shape = core.Lam(parameter, shape, Mode.ERASED if role == "erased" else Mode.EXPLICIT)
 
-    # A gate's meaning goes by its name, so not even a further file may reuse one.
-    context.symbols.shadowable.discard(name.text)
     symbol = context.symbols.declare(name, closed_type(context, core.Bang(type)))
     inverse_of = None if name is declaration.name else declaration.name.text
     symbol.entry = Gate(
         name.text, exported(context, symbol.type), tuple(roles), signature, inverse_of
     )
-    symbol.body = shape
-    return symbol
+    symbol.body, symbol.flags = shape, declaration.flags
+    symbol.uncontrolled = closed_type(context, core.Bang(uncontrolled))

@@ -62,7 +62,7 @@ def declare_instance(checker: Checker, declaration: ast.Instance, attempt: Attem
         own = checker.quote(_method_type(checker, selector, [*v.operands(head), dictionary]))
         own_type = closed_type(checker, core.Bang(quantified(checker, telescope, own)))
         symbol = checker.symbols.hidden(f"{selector.name}[{label}]", own_type, declaration.span)
-        method = written.get(_plain(selector))
+        method = written.get(selector.written)
         symbol.suspended = not (evident or (method and method.parameters))
         instance.methods += (symbol,)
     args = tuple(Arg(core.Var(local.name), mode) for local, mode in evident)
@@ -72,7 +72,7 @@ def declare_instance(checker: Checker, declaration: ast.Instance, attempt: Attem
     faults = _misnamed(declaration, owner)
     for selector, symbol in zip(owner.methods, instance.methods, strict=True):
         try:
-            if method := written.get(_plain(selector)):
+            if method := written.get(selector.written):
                 attempt(partial(_check_method, method, symbol))
         except BridgeError as error:
             faults += error.diagnostics
@@ -81,10 +81,6 @@ def declare_instance(checker: Checker, declaration: ast.Instance, attempt: Attem
         symbol.faulty = symbol.body is None
     if faults:
         raise BridgeError(*faults)
-
-
-def _plain(selector: Symbol) -> str:
-    return selector.name.partition("[")[0]
 
 
 def _check_method(method: ast.Method, symbol: Symbol, checker: Checker) -> None:
@@ -119,7 +115,7 @@ def _method_type(checker: Checker, selector: Symbol, args: list[Value]) -> Value
 
 def _misnamed(declaration: ast.Instance, owner: Symbol) -> list[Diagnostic]:
     """The methods that are missing, repeated, or not of the class."""
-    missing = [_plain(selector) for selector in owner.methods]
+    missing = [selector.written for selector in owner.methods]
     known, faults = set(missing), []
     for method in declaration.methods:
         name = method.name

@@ -77,7 +77,7 @@ def _binding(context: Context, binding: ast.Binding) -> core.Binding:
 
 def split_tensor(context: Context, type: Value, count: int) -> list[Value]:
     """The types of a tuple's items; fewer than `count` if the type does not have that many."""
-    parts = []
+    parts: list[Value] = []
     while len(parts) < count - 1:
         tensor = context.reduce(type)
         if v.is_flexible(tensor):
@@ -158,7 +158,8 @@ def _constructor_pattern(
         parts = _index_parts(context, index, constructor, pattern, subject, alone)
         erased[position : position + 1] = parts
 
-    type, args, indices, fields = symbol.type, [], [], []
+    args: list[v.Operand] = []
+    type, indices, fields = symbol.type, [], []
     names = iter(pattern.names)
     while isinstance(type, v.Pi):
         value: Value | None = None

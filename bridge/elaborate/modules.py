@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cached_property
+
+from attrs import evolve
 
 from bridge.core.program import Interface
 from bridge.elaborate import datatypes, definitions, gates, instances
+from bridge.elaborate.earlier import earlier_typings
 from bridge.elaborate.evaluate import MAX_TYPE_STEPS, OutOfSteps
 from bridge.elaborate.expressions import Checker
+from bridge.elaborate.flags import Flags
 from bridge.elaborate.interface import interface_of
 from bridge.elaborate.symbols import Cascade, Symbols
 from bridge.elaborate.values import Symbol
@@ -16,8 +22,9 @@ from bridge.syntax import ast
 
 
 class Elaborator:
-    def __init__(self) -> None:
+    def __init__(self, dialect: ast.Dialect) -> None:
         self.symbols = Symbols()
+        self.flags = Flags(self.symbols) if dialect == "new" else None
         self.faults: list[Diagnostic] = []
         self.passed_limit = False
 
@@ -35,6 +42,8 @@ class Elaborator:
             try:
                 if symbol := self._declaration(declaration):
                     defined[symbol] = interface_of(Checker(symbols), symbol) if interfaces else None
+                    if self.flags and not module.bundled:
+                        self.faults += self.flags.faults(symbol)
                 continue
             except BridgeError as error:
                 self.faults += error.diagnostics
@@ -60,7 +69,28 @@ class Elaborator:
                 symbols.broken.add(name)
 
     def _attempt(self, check: Callable[[Checker], None]) -> None:
-        check(Checker(self.symbols))
+        checker = Checker(self.symbols)
+        try:
+            check(checker)
+        except BridgeError:
+            if self.symbols.builtin("withComputed") not in checker.mentioned:
+                raise
+            for typing in self._earlier_typings:
+                checker = Checker(self.symbols)
+                checker.substitutes = {"withComputed": typing}
+                with suppress(BridgeError):
+                    return check(checker)
+            raise
+
+    @cached_property
+    def _earlier_typings(self) -> list[Symbol]:
+        typings = []
+        for declaration in earlier_typings():
+            assert isinstance(declaration, ast.Definition)
+            name = evolve(declaration.name, text=f"withComputed[{declaration.name.text}]")
+            self._declaration(evolve(declaration, name=name))
+            typings.append(self.symbols.visible.pop(name.text))
+        return typings
 
     def _declaration(self, declaration: ast.Declaration) -> Symbol | None:
         checker = Checker(self.symbols)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bridge.core import terms as core
-from bridge.core.program import Constructor, Data
+from bridge.core.program import Constructor, Data, Gate, Object
 from bridge.core.terms import Arg, Term
 from bridge.elaborate.values import UNKNOWN, Applied, Symbol, Value
 from bridge.errors import BridgeError, Diagnostic, Note, Span
@@ -29,8 +29,15 @@ class Symbols:
         self.broken: set[str] = set()
         # What the current file declares further down.
         self.ahead: dict[str, Span] = {}
-        # The names that a further file may define anew, without disturbing their users.
         self.shadowable: set[str] = set()
+
+    def allow_shadowing(self) -> None:
+        """Lets a further file define the names so far anew, without disturbing their users.
+
+        Gates and objects keep theirs, as their meanings go by name.
+        """
+        fixed = (Gate, Object)
+        self.shadowable = {n for n, s in self.visible.items() if not isinstance(s.entry, fixed)}
 
     def builtin(self, name: str) -> Symbol:
         if name not in self.builtins:
@@ -79,7 +86,7 @@ class Symbols:
         if not args:
             return function
         if isinstance(function, core.App):
-            function, args = function.function, function.args + args
+            args, function = function.args + args, function.function
         if isinstance(function, core.Global):
             symbol = self.by_key[function.name]
             if symbol.selects and len(args) > symbol.selects[0]:

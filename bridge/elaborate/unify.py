@@ -36,8 +36,8 @@ class Unifier(Evaluator):
 
     def undo(self, mark: int) -> None:
         while len(self.trail) > mark:
-            meta, meta.scope = self.trail.pop()
-            meta.value = None
+            meta, scope = self.trail.pop()
+            meta.value, meta.scope = None, scope
             self.epoch += 1
 
     def attempt(self, left: Value, right: Value) -> bool:
@@ -73,12 +73,12 @@ class Unifier(Evaluator):
 
     def _formed(self, left: Value, right: Value) -> bool | tuple[Value, Value]:
         match left, right:
-            case (v.Tensor(), v.Tensor()) | (v.Pair(), v.Pair()):
-                return self.unify(left.left, right.left) and (left.right, right.right)
+            case (v.Tensor(a, b), v.Tensor(c, d)) | (v.Pair(a, b), v.Pair(c, d)):
+                return self.unify(a, c) and (b, d)
             case v.Bang(), v.Bang():
                 return left.body, right.body
-            case (v.Number(), v.Number()) | (v.Real(), v.Real()):
-                return left.value == right.value
+            case (v.Number(x), v.Number(y)) | (v.Real(x), v.Real(y)):
+                return x == y
             case v.Pi(), v.Pi() if left.mode is right.mode:
                 return self.unify(left.domain, right.domain) and self._bodies(left, right)
             case v.Exists(), v.Exists():

@@ -52,6 +52,10 @@ class Symbol:
     suspended: bool = False
     faulty: bool = False
     rank: int = 0
+    mentions: frozenset[Symbol] = frozenset()
+    # Gates: the words after `#`, and the type of a definition that could stand for the gate.
+    flags: frozenset[str] = frozenset()
+    uncontrolled: Value = field(factory=lambda: UNKNOWN)
     # Data types: for `Parameter` and `Simple`, the arguments that must be in the class for the
     # type to be. A class that is missing here never holds.
     needs: dict[str, frozenset[int]] = field(factory=dict)
@@ -60,6 +64,10 @@ class Symbol:
     methods: tuple[Symbol, ...] = ()
     instances: list[Symbol] | None = None
     selects: tuple[int, int] | None = None
+
+    @property
+    def written(self) -> str:
+        return self.name.partition("[")[0]
 
 
 @define(eq=False)
@@ -161,7 +169,7 @@ Operand: TypeAlias = tuple[Value, Mode]
 # A variable that is missing here stands for itself, so the context needs no environment.
 Environment: TypeAlias = Mapping[str, Value]
 
-UNKNOWN = Unknown()
+UNKNOWN: Value = Unknown()
 BUILT_IN_CLASSES = ("Simple", "Parameter", "SimpParam")
 
 
