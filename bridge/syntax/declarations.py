@@ -6,8 +6,8 @@ from typing import Any
 
 from bridge.errors import Span
 from bridge.syntax import ast
-from bridge.syntax.expressions import Expressions, Piece
 from bridge.syntax.automaton import Tree
+from bridge.syntax.expressions import Expressions, Piece
 from bridge.syntax.lexer import Token
 
 _MODE_FLAGS = ("NoBox", "NoControl", "NoReverse")  # what each 0 of `{1,0,1}` says
@@ -133,7 +133,9 @@ class Declarations(Expressions):
         name, atoms = self.defined_name(item), _named(item, "app")[0].children
         if len(atoms) > 1:
             raise self.fault(atoms[1], f"expected `:` after `{name.text}`")
-        return ast.Signature(self.span(item), name, self.expression(item.children[-1]), _flags(item))
+        return ast.Signature(
+            self.span(item), name, self.expression(item.children[-1]), _flags(item)
+        )
 
     def _method(self, item: Tree) -> ast.Method:
         name = self.defined_name(item)

@@ -157,7 +157,9 @@ class Expressions:
                 yield self._prefix(piece)
 
     def _let(self, tree: Tree, bindings: list[ast.Binding]) -> Prefix:
-        return Prefix(tree.children[0].start, lambda span, body: ast.Let(span, tuple(bindings), body))
+        return Prefix(
+            tree.children[0].start, lambda span, body: ast.Let(span, tuple(bindings), body)
+        )
 
     def _prefix(self, tree: Tree) -> Prefix:
         word, inner, *rest = tree.children

@@ -8,9 +8,9 @@ from attrs import frozen
 
 from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
 from bridge.syntax import ast
+from bridge.syntax.automaton import Tree
 from bridge.syntax.declarations import Declarations
 from bridge.syntax.layout import Layout
-from bridge.syntax.automaton import Tree
 from bridge.syntax.lexer import Token
 from bridge.syntax.operators import Fixity
 
