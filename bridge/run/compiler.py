@@ -41,6 +41,7 @@ from bridge.run.values import (
 )
 
 _ATOMS = (t.Var, t.Global, t.NatLit, t.RealLit, t.Unknown)
+_ALLOCATES = {MAKE: 4, NATIVE: 4, CLOSE: 14}  # in eighths of a step, of which a slot costs one
 
 
 class Compiler:
@@ -149,11 +150,12 @@ class _Function:
         self.captured: list[str] = []
         self.constants: dict[int, int] = {}
         self.block: Block = []
+        self.allocated = 0
 
     def compile(self, body: t.Term) -> Closure:
         self.finish(body)
         # A call costs steps in proportion to the time and memory that its frame takes.
-        cost = 2 + (len(self.frame) + len(self.captured)) // 8
+        cost = 3 + (len(self.frame) + len(self.captured) + self.allocated) // 8
         return Closure(self.arity, self.block, self.frame[self.arity :], cost)
 
     def finish(self, term: t.Term) -> None:
@@ -182,6 +184,7 @@ class _Function:
 
     def emit(self, op: int, a: Any, b: Any = None, span: Span | None = None) -> int:
         to = self.reserve()
+        self.allocated += _ALLOCATES.get(op, 0)
         self.block.append((op, to, a, b, span))
         return to
 

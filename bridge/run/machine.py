@@ -154,7 +154,7 @@ class Machine:
                 args = args[: callee.arity]
             if type(callee) is Closure:
                 return callee, args
-            self.recorder.spend(4)
+            self.recorder.spend(8)
             result = callee.function(*args)
             if type(result) is not Call:
                 return _IDENTITY, [result]

@@ -158,7 +158,7 @@ class Runtime:
             inputs = wires((PAIR, *[args[i] for i in inputs_at]))
             controls = wires(args[controls_at[0]]) if controls_at else ()
             outputs = [new_wire(name) for name in gate.signature[2]]
-            recorder.steps -= GATE_COST + len(controls)
+            recorder.spend(GATE_COST + len(controls))
             recorder.gates.append(Applied(original, parameters, inputs, outputs, controls, adjoint))
             return finish(args, outputs)
 
