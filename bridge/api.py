@@ -97,7 +97,8 @@ class Family:
             return None
 
     def __repr__(self) -> str:
-        return f"<Family {self._name}({', '.join(self.parameters)}), {self.node_count} nodes>"
+        nodes = f"{self.node_count} node{'' if self.node_count == 1 else 's'}"
+        return f"<Family {self._name}({', '.join(self.parameters)}), {nodes}>"
 
 
 def translate(
@@ -122,7 +123,7 @@ def translate(
         raise BridgeError(f"the dialect is `old` or `new`, not {dialect!r}")
     folders = [include] if isinstance(include, str | os.PathLike) else include
     options = Options(
-        include=tuple(map(os.fspath, folders)),
+        include=tuple(os.fspath(folder) for folder in folders),
         dialect=dialect,
         gates=None if gates is None else os.fspath(gates),
         flat=flat,

@@ -13,7 +13,7 @@ from bridge.pipeline import UsageError
 
 _BOOLS = {"True": 1, "true": 1, "False": 0, "false": 0}
 _FORMS = "values look like n=5, b=True, theta=0.25, theta=pi/4 or 'bits=[1,0,1]'"
-_EXPONENT = re.compile(r"([0-9]+(?:\.[0-9]+)?)[eE](?:\+|(-))?([0-9]+)")
+_EXPONENT = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?)[eE](?:\+|(-))?([0-9]+)")
 _MAX_DEPTH = 100
 
 

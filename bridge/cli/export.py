@@ -46,7 +46,10 @@ def _tikz(arguments: Namespace) -> _Export:
     if selection.open:
         family = selection.family()
         return deep(
-            lambda: (list(tikz.family_chunks(family, selection.name)), tikz.family_warnings(family))
+            lambda: (
+                list(tikz.family_chunks(family, selection.name)),
+                tikz.family_warnings(family, selection.name),
+            )
         )
     instance = selection.instance()
     return tikz.chunks(instance), tikz.warnings(instance)

@@ -28,7 +28,8 @@ def write_families(arguments: Namespace, wanted: Sequence[str] | None) -> Status
     if not verdicts:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
     status = worst(status_of(verdict.error) for verdict in verdicts)
-    if status != Status.INVALID:
+    # If all that was asked for failed, an earlier output is better than an empty one.
+    if any(verdict.family for verdict in verdicts) or not (wanted or status == Status.INVALID):
         output.write([as_yaml(verdicts)])
     return status
 
