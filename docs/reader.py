@@ -143,7 +143,7 @@ def order(node, names):
     """For each strand of a permutation's output, its position in the input."""
     result = []
     for outer in points([parse(text) for text in node.get("over", [])], names):
-        rows = list(points([parse(node["range"])], outer))
+        rows = list(points([parse(text) for text in node["rows"]], outer))
         by_row = [(k, c) for k in range(len(rows)) for c in range(len(node["widths"]))]
         by_column = sorted(by_row, key=lambda block: block[1])
         before, after = {

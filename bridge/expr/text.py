@@ -75,6 +75,24 @@ def _numbered(first: Iterable[str], stem: str) -> Iterator[str]:
     yield from (f"{stem}{i}" for i in count(1))
 
 
+def _printable(name: str) -> str:
+    return hint_of(name) if is_name(hint_of(name)) else "i"
+
+
+def _regrouped(e: Expr) -> Expr:
+    """`n^2 - sum(i < n, i)` as it was written, `sum(i < n, n - i)`. For printing only."""
+    inside = [(m, c) for m, c in e.terms.items() if any(atom.height for atom, _ in m)]
+    atom = Expr({inside[0][0]: 1}).atom if len(inside) == 1 else None
+    if atom is None or atom.op != "sum" or atom.args[0].atom is None or atom.args[0].height:
+        return e
+    size, body = atom.args
+    moved = Expr({m: c for m, c in e.terms.items() if any(a is size.atom and p > 0 for a, p in m)})
+    if not moved.terms or ops.is_condition(size):
+        return e
+    whole = Atom("sum", (size, body * inside[0][1] + ops.divide(moved, size)), real=atom.real)
+    return e - moved - Expr(dict(inside)) + of(whole)
+
+
 class Scope:
     """The printed names of the variables that are bound at some point. It is immutable."""
 
@@ -86,8 +104,7 @@ class Scope:
 
     def bind(self, name: str) -> Scope:
         """One more variable, printed as its hint where that is free."""
-        hint = hint_of(name) if is_name(hint_of(name)) else "i"
-        return self._with(name, _numbered([hint], hint))
+        return self._with(name, _numbered([_printable(name)], _printable(name)))
 
     def _with(self, name: str, candidates: Iterable[str]) -> Scope:
         printed = next(c for c in candidates if c not in self._taken)
@@ -101,7 +118,8 @@ class Scope:
 
     def show_range(self, index: str, size: Expr) -> tuple[str, Scope]:
         """`k < n`, and the scope inside it."""
-        inside = self.bind(index)
+        hint = _printable(index)
+        inside = self._with(index, _numbered([hint, *"jil"], hint))
         return f"{inside.name(index)} < {_wrapped(self._expr(size), _SUM)}", inside
 
     def _expr(self, e: Expr) -> _Text:
@@ -112,7 +130,7 @@ class Scope:
         return self._exprs[e]
 
     def _polynomial(self, e: Expr) -> _Text:
-        e, terms = self._remainders(e)
+        e, terms = self._remainders(_regrouped(e))
         terms += [(c < 0, _term(c, *self._factors(m))) for m, c in e.terms.items() if m]
         terms.sort(key=lambda term: (term[0], term[1][0].lstrip("0123456789*"), term[1][0]))
         if e.offset or not terms:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bridge import expr
 from bridge.errors import DomainError
-from bridge.instance.graph import Flags, Instance, Integers, X, Z
+from bridge.instance.graph import Flags, Instance, X, Z
 from bridge.instance.layout import positions
 from bridge.instance.points import Setting
 from bridge.instance.sizing import Copies, Sizer, bits

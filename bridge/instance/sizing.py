@@ -119,7 +119,7 @@ class Sizer:
             if inside.points.size:
                 copies.bodies[position] = self._copies(node.body, inside.points, ports)
         elif isinstance(node, Permutation):
-            self._repeated(copies, position, (*node.over, node.rows), node.widths)
+            self._repeated(copies, position, node.ranges, node.widths)
         elif isinstance(node, Gate):
             self._repeated(copies, position, node.over, (ONE,))
             self._count(copies.nests[position].points.size * (1 + len(legs)))

@@ -156,7 +156,8 @@ class Weaver:
             in_whole = in_whole + lengths
 
     def _permute(self, node: Permutation, inside: Nest, before: int, after: int) -> None:
-        rows = inside.counts[-1]
+        each_arrow = Nest(inside.points, inside.counts[len(node.over) :])
+        rows = each_arrow.total(np.ones(inside.points.size, np.int64))
         columns = [naturals(inside.points, width)[0] for width in node.widths]
         row_widths = np.sum(columns, axis=0)
         by_row, totals = starts(row_widths), block_sums(row_widths, rows)

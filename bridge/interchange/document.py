@@ -61,7 +61,7 @@ class SpiderEntry(NodeEntry):
 
 @frozen(kw_only=True)
 class PermutationEntry(NodeEntry):
-    range: str
+    rows: list[str]
     widths: list[str]
     over: list[str] = attrs.Factory(list)
 

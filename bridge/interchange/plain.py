@@ -17,6 +17,7 @@ from bridge.szx.validity import Path
 
 _CORE = ("str", "int", "float", "bool", "null", "seq", "map")
 _HARMLESS_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in _CORE)}
+_TOO_DEEP = f"more than {MAX_NESTING} levels of nesting"
 _ALIAS_ALLOWANCE = 1_000_000  # what aliases may stand for, beyond the size of the file itself
 
 
@@ -42,6 +43,8 @@ def _events(source: Source) -> Iterator[Any]:
         yield from yaml.parse(source.text, _loader())
     except yaml.MarkedYAMLError as error:
         span = _span(source, error.problem_mark) if error.problem_mark else None
+        if "nesting" in str(error.problem):  # some builds of libyaml look ahead and stop first
+            raise LimitError(Diagnostic(_TOO_DEEP, span)) from None
         raise BridgeError(Diagnostic(f"this is not YAML: {error.problem}", span)) from None
     except (yaml.YAMLError, ValueError, OverflowError):
         found = yaml.reader.Reader.NON_PRINTABLE.search(source.text)
@@ -79,7 +82,7 @@ def read(source: Source) -> object:
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
             stack.append(_Open({} if kind is yaml.MappingStartEvent else [], event.anchor))
             if len(stack) > MAX_NESTING:
-                raise fail(f"more than {MAX_NESTING} levels of nesting", LimitError)
+                raise fail(_TOO_DEEP, LimitError)
             continue
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             done = stack.pop()

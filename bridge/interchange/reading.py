@@ -107,12 +107,12 @@ class _Reader:
         index, count = self.attempt(path, lambda: parse_range(text, scope.variables), guess)
         return szx.Range(index, count), scope.bind(Variable(index))
 
-    def over(
+    def ranges(
         self, path: Path, texts: Sequence[str], scope: _Scope
     ) -> tuple[tuple[szx.Range, ...], _Scope]:
         ranges = []
         for i, text in enumerate(texts):
-            range_, scope = self.range((*path, "over", i), text, scope)
+            range_, scope = self.range((*path, i), text, scope)
             ranges.append(range_)
         return tuple(ranges), scope
 
@@ -183,17 +183,19 @@ class _Reader:
     ) -> szx.Node:
         match entry:
             case doc.SpiderEntry():
-                over, scope = self.over(path, entry.over, scope)
+                over, scope = self.ranges((*path, "over"), entry.over, scope)
                 phase = self.expression((*path, "phase"), entry.phase, scope)
                 return szx.Spider(*ports, "Z" if entry.kind == "z" else "X", phase, over)
             case doc.PermutationEntry():
-                over, scope = self.over(path, entry.over, scope)
-                rows, scope = self.range((*path, "range"), entry.range, scope)
+                over, scope = self.ranges((*path, "over"), entry.over, scope)
+                if not entry.rows:
+                    self.faults.append(Fault((*path, "rows"), "`rows` has at least one range"))
+                rows, scope = self.ranges((*path, "rows"), entry.rows or ["k < 0"], scope)
                 widths = self.expressions((*path, "widths"), entry.widths, scope)
                 kind = cast(Literal["reverse", "zip", "unzip"], entry.kind)
-                return szx.Permutation(*ports, kind, rows, widths, over)
+                return szx.Permutation(*ports, kind, rows[-1], widths, over, rows[:-1])
             case doc.GateEntry():
-                over, scope = self.over(path, entry.over, scope)
+                over, scope = self.ranges((*path, "over"), entry.over, scope)
                 arguments = self.expressions((*path, "arguments"), entry.arguments, scope)
                 return szx.Gate(*ports, entry.name, arguments, entry.adjoint, entry.controls, over)
             case doc.BoxEntry():

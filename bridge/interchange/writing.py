@@ -115,10 +115,11 @@ def _node(
             phase = scope.show(node.phase)
             return doc.SpiderEntry(kind=node.colour.lower(), phase=phase, over=over, **ports)
         case Permutation():
-            (*over, rows), scope = _ranges((*node.over, node.rows), scope)
+            over, scope = _ranges(node.over, scope)
+            rows, scope = _ranges((*node.within, node.rows), scope)
             widths = [scope.show(width) for width in node.widths]
             return doc.PermutationEntry(
-                kind=node.kind, range=rows, widths=widths, over=over, **ports
+                kind=node.kind, rows=rows, widths=widths, over=over, **ports
             )
         case Gate():
             over, scope = _ranges(node.over, scope)

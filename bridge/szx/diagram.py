@@ -75,13 +75,20 @@ class Permutation(Generator):
         zip       is the paper's σ. Blocks a0 a1 a2 b0 b1 b2 become a0 b0 a1 b1 a2 b2.
         unzip     is the inverse of zip.
 
-    With `over`, it is one such arrow for each point of those ranges, side by side.
+    With `within`, the rows are the points of those ranges with `rows` nested inside them. With
+    `over`, it is one such arrow for each point of those ranges, side by side.
     """
 
     kind: Literal["reverse", "zip", "unzip"]
     rows: Range
     widths: tuple[Expr, ...]
     over: tuple[Range, ...] = ()
+    within: tuple[Range, ...] = ()
+
+    @property
+    def ranges(self) -> tuple[Range, ...]:
+        """All that the widths are under, outermost first."""
+        return *self.over, *self.within, self.rows
 
 
 @frozen

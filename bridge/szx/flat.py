@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from attrs import evolve
 
 from bridge import expr
@@ -33,58 +35,60 @@ def _always_defined(e: Expr) -> bool:
     )
 
 
-def summed(range_: Range, width: Expr) -> Expr:
-    """The total of a width over a range, defined even where the range is empty."""
-    if width.height >= MAX_BINDER_NESTING and range_.index in width.free:
-        raise LimitError(f"a width needs more than {MAX_BINDER_NESTING} nested sums")
-    total = expr.summation(range_.index, range_.count, width)
-    # Factors without the index have moved out of the sum, where they are always evaluated.
-    moved = (f for monomial in width.terms for f in monomial if range_.index not in f[0].free)
-    if all(_always_defined(Expr({(factor,): 1})) for factor in moved):
-        return total
-    return expr.choose(range_.count, total, ZERO)
+def summed(ranges: Sequence[Range], width: Expr) -> Expr:
+    """The total of a width over nested ranges, defined even where one is empty."""
+    for range_ in reversed(ranges):
+        if width.height >= MAX_BINDER_NESTING and range_.index in width.free:
+            raise LimitError(f"a width needs more than {MAX_BINDER_NESTING} nested sums")
+        # Factors without the index move out of the sum, where they are always evaluated.
+        moved = (f for monomial in width.terms for f in monomial if range_.index not in f[0].free)
+        safe = all(_always_defined(Expr({(factor,): 1})) for factor in moved)
+        total = expr.summation(range_.index, range_.count, width)
+        width = total if safe else expr.choose(range_.count, total, ZERO)
+    return width
 
 
-def side_by_side(range_: Range, body: Diagram) -> Diagram:
-    """One copy of a body for each index. The body has no box, and neither has the result."""
-    totals = {width: summed(range_, width) for width in set(body.wires.values())}
+def without_boxes(diagram: Diagram, over: tuple[Range, ...] = ()) -> Diagram:
+    """One copy of the diagram for each point of `over`, side by side, as a diagram with no box."""
+    graph = Graph(_repeated(diagram, over) if over else diagram)
+    for cell in graph.cells():
+        if isinstance(box := cell.node, Box):
+            graph.inline(cell, without_boxes(box.body, (*over, Range(box.index, box.count))))
+    return graph.diagram()
+
+
+def _repeated(body: Diagram, over: tuple[Range, ...]) -> Diagram:
+    """Boxes are left for the caller to replace."""
+    totals = {width: summed(over, width) for width in set(body.wires.values())}
     wires = {wire: totals[width] for wire, width in body.wires.items()}
     spare = max(wires, default=0)
     nodes: list[Node] = []
     for node in body.nodes:
         if isinstance(node, Spider):
-            nodes.append(_spider(range_, node, body.wires[(node.inputs or node.outputs)[0]]))
+            nodes.append(_spider(over, node, body.wires[(node.inputs or node.outputs)[0]]))
         elif isinstance(node, Permutation | Gate):
-            nodes.append(evolve(node, over=(range_, *node.over)))
+            nodes.append(evolve(node, over=(*over, *node.over)))
         elif isinstance(node, Gather) and len(node.inputs) > 1:
             spare += 1
             wires[spare] = wires[node.outputs[0]]
-            columns = tuple(body.wires[wire] for wire in node.inputs)
+            shape = over[-1], tuple(body.wires[wire] for wire in node.inputs)
             nodes.append(Gather(node.inputs, (spare,)))
-            nodes.append(Permutation((spare,), node.outputs, "zip", range_, columns))
+            nodes.append(Permutation((spare,), node.outputs, "zip", *shape, within=over[:-1]))
         elif isinstance(node, Split) and len(node.outputs) > 1:
             spare += 1
             wires[spare] = wires[node.inputs[0]]
-            columns = tuple(body.wires[wire] for wire in node.outputs)
-            nodes.append(Permutation(node.inputs, (spare,), "unzip", range_, columns))
+            shape = over[-1], tuple(body.wires[wire] for wire in node.outputs)
+            nodes.append(Permutation(node.inputs, (spare,), "unzip", *shape, within=over[:-1]))
             nodes.append(Split((spare,), node.outputs))
         else:
             nodes.append(node)
     return Diagram(body.inputs, body.outputs, wires, tuple(nodes))
 
 
-def _spider(range_: Range, spider: Spider, width: Expr) -> Spider:
+def _spider(over: tuple[Range, ...], spider: Spider, width: Expr) -> Spider:
     if spider.over:
-        return evolve(spider, over=(range_, *spider.over))
-    if range_.index not in spider.phase.free:
+        return evolve(spider, over=(*over, *spider.over))
+    if spider.phase.free.isdisjoint(range_.index for range_ in over):
         return spider
     positions = () if width is ONE else (Range(expr.fresh_name("i"), width),)
-    return evolve(spider, over=(range_, *positions))
-
-
-def without_boxes(diagram: Diagram) -> Diagram:
-    graph = Graph(diagram)
-    for cell in graph.cells():
-        if isinstance(box := cell.node, Box):
-            graph.inline(cell, side_by_side(Range(box.index, box.count), without_boxes(box.body)))
-    return graph.diagram()
+    return evolve(spider, over=(*over, *positions))

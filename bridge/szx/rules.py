@@ -23,7 +23,7 @@ from bridge.szx.diagram import (
     Split,
     Wire,
 )
-from bridge.szx.flat import side_by_side
+from bridge.szx.flat import without_boxes
 from bridge.szx.graph import Cell, Graph
 from bridge.szx.substitution import in_diagram
 
@@ -101,7 +101,8 @@ def is_wire(graph: Graph, cell: Cell) -> bool | None:
     node = cell.node
     if isinstance(node, Permutation):
         columns = sum(width is not ZERO for width in node.widths)
-        return node.rows.count is ONE or (node.kind != "reverse" and columns <= 1) or None
+        one_row = node.rows.count is ONE and not node.within
+        return one_row or (node.kind != "reverse" and columns <= 1) or None
     return len(_parts(cell)) == 1 or None
 
 
@@ -253,7 +254,11 @@ def undone(graph: Graph, cell: Cell) -> Cell | None:
     a, b = cell.node, after.node
     if after is cell or not (isinstance(a, Permutation) and isinstance(b, Permutation)):
         return None
-    if b.kind != _INVERSE[a.kind] or a.over or b.over or a.rows.count is not b.rows.count:
+    if b.kind != _INVERSE[a.kind]:
+        return None
+    if a.kind != "reverse" and (a.over, a.ranges, a.widths) == (b.over, b.ranges, b.widths):
+        return after
+    if len(a.ranges) > 1 or len(b.ranges) > 1 or a.rows.count is not b.rows.count:
         return None
     k = expr.var(expr.fresh_name("k"))
     image = a.rows.count - 1 - k if a.kind == "reverse" else k
@@ -323,7 +328,7 @@ def unboxed(graph: Graph, cell: Cell) -> Diagram | None:
     )
     if not uniform or (box.body.nodes and _has_feedback(graph, cell)):
         return None
-    return side_by_side(Range(box.index, box.count), box.body)
+    return without_boxes(box.body, (Range(box.index, box.count),))
 
 
 def _has_feedback(graph: Graph, cell: Cell) -> bool:

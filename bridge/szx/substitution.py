@@ -67,9 +67,10 @@ def _in_node(node: Node, change: Substitution) -> Node:
             over, change = _under_all(node.over, change)
             return evolve(node, arguments=tuple(map(change, node.arguments)), over=over)
         case Permutation():
-            over, change = _under_all((*node.over, node.rows), change)
+            ranges, change = _under_all(node.ranges, change)
+            over, within = ranges[: len(node.over)], ranges[len(node.over) : -1]
             widths = tuple(map(change, node.widths))
-            return evolve(node, rows=over[-1], widths=widths, over=over[:-1])
+            return evolve(node, rows=ranges[-1], widths=widths, over=over, within=within)
         case Box():
             range_, change = _under(Range(node.index, node.count), change)
             body = in_diagram(node.body, change)

@@ -118,7 +118,7 @@ def _is_parameter_type(type_: Type) -> bool:
 
 def _strands(type_: Type) -> Expr:
     if isinstance(type_, Vector):
-        return summed(Range(type_.index or "#", type_.length), _strands(type_.element))
+        return summed([Range(type_.index or "#", type_.length)], _strands(type_.element))
     return expr.total(map(_strands, type_)) if isinstance(type_, tuple) else ONE
 
 
@@ -279,14 +279,8 @@ def _ranges(node: Node) -> tuple[Range, ...]:
     if isinstance(node, Box):
         return (Range(node.index, node.count),)
     if isinstance(node, Permutation):
-        return (*node.over, node.rows)
+        return node.ranges
     return node.over if isinstance(node, Spider | Gate) else ()
-
-
-def _total(ranges: Sequence[Range], width: Expr) -> Expr:
-    for range_ in reversed(ranges):
-        width = summed(range_, width)
-    return width
 
 
 def _demands(
@@ -301,14 +295,14 @@ def _demands(
             return [(legs[-1], expr.total(widths[w] for w in node.inputs), "the gather")]
         case Box():
             inner = [node.body.wires[w] for w in node.body.inputs + node.body.outputs]
-            totals = {width: _total(ranges, width) for width in set(inner)}
+            totals = {width: summed(ranges, width) for width in set(inner)}
             return [(w, totals[e], "the box") for w, e in zip(legs, inner, strict=True)]
         case Permutation():
-            wanted, by = _total(ranges, expr.total(node.widths)), "the permutation"
+            wanted, by = summed(ranges, expr.total(node.widths)), "the permutation"
         case Gate():
-            wanted, by = _total(ranges, ONE), "the gate"
+            wanted, by = summed(ranges, ONE), "the gate"
         case Spider() if ranges:
-            wanted, by = _total(ranges, ONE), "the phase vector"
+            wanted, by = summed(ranges, ONE), "the phase vector"
         case _:
             wanted, by = widths[legs[0]], "the node's first leg"
     return [(wire, wanted, by) for wire in legs]

@@ -144,23 +144,25 @@ def replacement(parameter: Parameter, value: Value) -> expr.Replacement:
     while isinstance(type_, Vector):
         indices.append(expr.fresh_name("i"))
         type_ = type_.element
-    body = _literal(value, indices)
+    angles = list(_numbers(value))
+    # With π outside the lists, it cancels when an angle becomes a phase.
+    in_turns = is_exact(value) and not any(expr.divide(a, expr.PI).real for a in angles)
+    unit = expr.PI if in_turns else expr.ONE
+    body = unit * _literal(value, indices, unit)
     return expr.Contents(tuple(indices), body) if indices else body
 
 
-def _literal(value: Value, indices: Sequence[str]) -> Expr:
+def _numbers(value: Value) -> Iterator[Expr]:
     if isinstance(value, Sequence):
-        items = [_literal(item, indices[1:]) for item in value]
-        turns = [expr.divide(item, expr.PI) for item in items]
-        if any(item.real for item in items) and not any(map(_has_pi, turns)):
-            # With π outside the list, it cancels when the angle becomes a phase.
-            return expr.PI * expr.pick(expr.var(indices[0]), turns)
-        return expr.pick(expr.var(indices[0]), items)
-    if isinstance(value, Exact):
-        return value.form
-    # A float stands for its shortest decimal, which is what its author wrote.
-    return expr.const(Fraction(repr(value)) if isinstance(value, float) else value)
+        for item in value:
+            yield from _numbers(item)
+    elif isinstance(value, Exact):
+        yield value.form
+    else:  # a float stands for its shortest decimal, which is what its author wrote
+        yield expr.const(Fraction(repr(value)) if isinstance(value, float) else value)
 
 
-def _has_pi(e: Expr) -> bool:
-    return any(atom.op == "pi" for atom in e.atoms())
+def _literal(value: Value, indices: Sequence[str], unit: Expr) -> Expr:
+    if not isinstance(value, Sequence):
+        return expr.divide(next(_numbers(value)), unit)
+    return expr.pick(expr.var(indices[0]), [_literal(item, indices[1:], unit) for item in value])

@@ -25,6 +25,7 @@ VALUES = {"n": 7, "k": 2, "m": 0, "t": Fraction(3, 4), "f": [3, 1, 4], "g": [[Fr
         "sum(i < n, sum(j < i, f[j]))", "first(i, n <= i^2)", "not all(i < n, f[i] == 1)",
         "iterate(i < n, [x, y], [0, 1], [y, x + y])[1]", "iterate(i < n, [x], [1], [x/2])[0]",
         "[1, n, 5][k]", "g[k][0]", "sqrt(t)", "android + n' + sum + λ", "n^8*n^2",
+        "sum(i < n, n - i - 1) + 1",
         "(k < n and m == 0) or n == 3",
     ],
 )  # fmt: skip

@@ -49,9 +49,9 @@ families:
       out: [r, z2]
       wires: {a: "sum(k < n, w[k])", r: "sum(k < n, w[k])", b: 2*n, z: 2*n, z2: 2*n}
       nodes:
-      - {kind: reverse, in: [a], out: [r], range: k < n, widths: ["w[k]"]}
-      - {kind: zip, in: [b], out: [z], range: k < n, widths: [1, 1]}
-      - {kind: unzip, in: [z], out: [z2], range: k < 1, widths: [1, 1], over: [j < n]}
+      - {kind: reverse, in: [a], out: [r], rows: [k < n], widths: ["w[k]"]}
+      - {kind: zip, in: [b], out: [z], rows: [k < n], widths: [1, 1]}
+      - {kind: unzip, in: [z], out: [z2], rows: [k < 1, i < 1], widths: [1, 1], over: [j < n]}
   phases:
     parameters:
     - {name: "n", type: nat}
@@ -79,7 +79,7 @@ families:
       - {kind: ground, in: [c], out: []}
       - {kind: ground, in: [], out: [d]}
       - {kind: gather, in: [b, d], out: [e]}
-      - {kind: zip, in: [e], out: [f], range: k < n, widths: [1, 1]}
+      - {kind: zip, in: [e], out: [f], rows: [k < n], widths: [1, 1]}
   opaque:
     parameters: [{name: "n", type: nat}]
     inputs: [{name: targets, type: qubit}, {name: controls, type: bit}]

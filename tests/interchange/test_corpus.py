@@ -1,0 +1,59 @@
+"""The whole corpus through the format: the product against the example reader, and `--flat`."""
+
+import itertools
+
+import jsonschema
+import pytest
+import yaml
+
+import bridge
+from bridge import expr
+from bridge.errors import DomainError
+from bridge.interchange import dumps, schema
+from bridge.szx import flatten
+from bridge.szx.diagram import Vector
+from tests.szx.support import ROOT, exported, load, read, reader, same
+
+FILES = sorted(
+    path.name for path in (ROOT / "corpus").iterdir() if path.suffix in (".dpq", ".lambd")
+)
+
+
+def sample(family, size):
+    """Values with naturals near `size`."""
+    numbers, point = itertools.count(), {}
+
+    def draw(type_, names):
+        if isinstance(type_, Vector):
+            length = expr.evaluate(type_.length, names)
+            return [draw(type_.element, names | {type_.index: i}) for i in range(length)]
+        i = next(numbers)
+        return {"nat": size - i % 2 * (size > 1), "bool": i % 2, "real": 0.3 + i / 7}[type_]
+
+    for parameter in family.parameters:
+        point[parameter.name] = draw(parameter.type, point)
+    return point
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_example_reader_agrees(name, tmp_path):
+    path = tmp_path / "families.yaml"
+    bridge.dump(bridge.translate(ROOT / "corpus" / name), path)
+    text = path.read_text("utf-8")
+    jsonschema.validate(yaml.safe_load(text), schema())
+    families, entries = load(text), reader.load(path)
+    assert families
+    assert dumps(families) == text
+    for key, family in families.items():
+        compared = 0
+        for at in (sample(family, size) for size in (0, 2)):
+            try:
+                graph = exported(family, at)
+            except DomainError:
+                with pytest.raises(ValueError, match="there is no instance"):
+                    reader.instantiate(entries[key], at)
+                continue
+            assert same(reader.instantiate(entries[key], at), graph), (key, at)
+            assert same(read(flatten(family), at), graph), (key, at)
+            compared += 1
+        assert compared, key
