@@ -48,7 +48,7 @@ def verify(
         enough = tally["equal"] >= _ENOUGH
         if tally["different"] or tally["too large"] >= _ENOUGH:
             break
-        if enough and (size not in _SIZES[:-1] or search.gates > _GATES):
+        if enough and (size not in _SIZES[:-1] or search.gates > _GATES or tally["too large"]):
             break
     return Report(name, tuple(search.comparisons))
 
