@@ -49,7 +49,7 @@ def _elaborate(loaded: Loaded, gates: str | PathLike[str] | None) -> Program:
     elaborator.symbols.allow_shadowing()
     defined += [elaborator.module(module) for module in loaded.further]
     if elaborator.faults:
-        raise (LimitError if elaborator.passed_limit else BridgeError)(*elaborator.faults)
+        raise BridgeError(*elaborator.faults)
 
     bodies = {}
     if gates is not None:

@@ -11,6 +11,7 @@ from bridge.elaborate import values as v
 from bridge.elaborate.builtins import builtin_symbol
 from bridge.elaborate.classes import Wanted
 from bridge.elaborate.context import Context
+from bridge.elaborate.evaluate import STEPS_PER_NAME
 from bridge.elaborate.messages import Describer, counted, fault
 from bridge.elaborate.symbols import forced
 from bridge.elaborate.values import Applied, Local, Symbol, Value
@@ -74,8 +75,16 @@ class Spine:
             self._want(pi.domain, meta)
         elif pi.mode is Mode.IMPLICIT and not is_type:
             context.required.append((meta, self.span, self.user))
-        self.args.append(Arg(core.Var(meta.name), pi.mode))
+        # The dictionary for a `data` context is a field like any other.
+        is_field = pi.mode is Mode.INSTANCE and self._is_constructor()
+        self.args.append(Arg(core.Var(meta.name), Mode.EXPLICIT if is_field else pi.mode))
         return Applied(meta)
+
+    def _is_constructor(self) -> bool:
+        function, symbols = self.function, self.context.symbols.by_key
+        return isinstance(function, core.Global) and isinstance(
+            symbols[function.name].entry, Constructor
+        )
 
     def _want(self, constraint: Value, evidence: v.Meta | None) -> None:
         wanted = Wanted(constraint, evidence, self.context.givens, self.span, self.user)
@@ -120,6 +129,7 @@ def _referent(context: Context, expr: ast.Name | ast.Builtin) -> Local | Symbol:
 def _head(context: Context, expr: ast.Expr, span: Span) -> Spine:
     if not isinstance(expr, ast.Name | ast.Builtin):
         return Spine(context, *context.infer(expr), span, "this")
+    context.steps -= STEPS_PER_NAME
     found = _referent(context, expr)
     if isinstance(found, Symbol):
         context.mentioned.add(found)

@@ -10,6 +10,7 @@ from attrs import define
 from bridge.core.program import Data, Object
 from bridge.core.terms import Mode
 from bridge.elaborate import values as v
+from bridge.elaborate.evaluate import REDUCTION
 from bridge.elaborate.messages import Describer, fault
 from bridge.elaborate.symbols import Cascade
 from bridge.elaborate.unify import Unifier
@@ -110,7 +111,7 @@ class Solver:
 
     def _advance(self, item: Wanted | Equation, guess: bool) -> list[Wanted] | None:
         """What is left to show in place of `item`, or None if it must wait."""
-        self.unifier.tick()
+        self.unifier.tick(REDUCTION)
         if isinstance(item, Equation):
             if not self.equate(item.left, item.right, item.error):
                 raise item.error()
@@ -145,6 +146,7 @@ class Solver:
         unifier = self.unifier
         found, waiting = [], [type]
         while waiting:
+            unifier.tick(2)
             type = unifier.reduce(waiting.pop())
             parts = self._parts(name, type)
             if parts == [] or (givens and self._is_given(unifier.builtin(name, type), givens)):

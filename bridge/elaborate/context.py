@@ -27,7 +27,6 @@ class Mark:
 
     bound: int
     refined: int
-    floor: int
     givens: Givens
 
 
@@ -40,6 +39,8 @@ class Context(Unifier, ABC):
         self.names: dict[str, Local] = {}
         # Each variable in scope with the one it shadows, and whether the source can name it.
         self._bound: list[tuple[Local, Local | None, bool]] = []
+        # The solver's floor from before each refinement.
+        self._floors: list[int] = []
         # Inside a type, uses are free and a linear value stands for its shape.
         self.in_type = False
         # The `{}` arguments, which must be known in the end, with who needs each.
@@ -77,7 +78,7 @@ class Context(Unifier, ABC):
         return core.Var(meta.name)
 
     def enter(self) -> Mark:
-        return Mark(len(self._bound), len(self.refined), self.solver.floor, self.givens)
+        return Mark(len(self._bound), len(self.refined), self.givens)
 
     def bind(self, name: ast.Name, type: Value, erased: bool = False) -> Local:
         local = self.local(name.text, type, name.span)
@@ -99,13 +100,17 @@ class Context(Unifier, ABC):
 
     def learn(self, local: Local, value: Value) -> None:
         """Refines a variable until the current scope is left."""
+        self._floors.append(self.solver.floor)
         self.solver.floor = len(self.solver.pending)
-        self.refine(local, value)
+        local.value = value
+        self.refined.append(local)
 
     def leave(self, mark: Mark) -> None:
-        if len(self.refined) > mark.refined:
+        while len(self.refined) > mark.refined:
             self.solver.retry(self.solver.floor)
-            self.forget(mark.refined)
+            self.solver.floor = self._floors.pop()
+            self.refined.pop().value = None
+            self.epoch += 1
         while len(self._bound) > mark.bound:
             local, shadowed, named = self._bound.pop()
             if not local.erased:
@@ -114,7 +119,7 @@ class Context(Unifier, ABC):
                 self.names[written(local.name)] = shadowed
             elif named:
                 del self.names[written(local.name)]
-        self.solver.floor, self.givens = mark.floor, mark.givens
+        self.givens = mark.givens
 
     def lookup(self, name: ast.Name) -> Local | Symbol:
         found = self.names.get(name.text) or self.symbols.visible.get(name.text)
@@ -157,6 +162,10 @@ class Context(Unifier, ABC):
     def mismatch(self, found: Value, goal: Value, span: Span) -> BridgeError:
         show = Describer(self)
         message = f"expected {show(goal)}, but this has the type {show(found)}"
+        if self.escaped and v.is_flexible(self.resolve(goal)):
+            message = (
+                f"this has the type {show(found)}, which means nothing where it is returned to"
+            )
         notes, help = show.learnt(), None
         if self.escaped and self.escaped.span:
             text = (

@@ -16,8 +16,11 @@ from bridge.elaborate.symbols import Symbols, forced
 from bridge.elaborate.values import Applied, Closure, Environment, Local, Meta, Symbol, Value
 from bridge.errors import Span
 
-# The reduction steps that the types of one declaration may take.
-MAX_TYPE_STEPS = 300_000
+# The steps that the types of one declaration may take, and the more that each name in it earns.
+# A step is a visit to one part of a type; a reduction costs several.
+MAX_TYPE_STEPS = 5_000_000
+STEPS_PER_NAME = 1000
+REDUCTION = 10
 
 _EMPTY: Environment = {}
 
@@ -52,26 +55,27 @@ class Evaluator:
     def builtin(self, name: str, *args: Value) -> Value:
         return Applied(self.symbols.builtin(name), tuple((arg, Mode.EXPLICIT) for arg in args))
 
-    def tick(self) -> None:
-        self.steps += 1
+    def tick(self, cost: int = 1) -> None:
+        self.steps += cost
         if self.steps > MAX_TYPE_STEPS:
             raise OutOfSteps
 
     def evaluate(self, term: Term, environment: Environment = _EMPTY) -> Value:
+        # The commonest forms are kept out of the `match`, which is several times slower.
+        if type(term) is core.Var:
+            return environment.get(term.name) or self._free(term.name, environment)
+        if type(term) is core.Pi:
+            closure = Closure(term.name, term.codomain, environment)
+            return v.Pi(self.evaluate(term.domain, environment), closure, term.mode)
+        if type(term) is core.App:
+            args = [(self.evaluate(arg.term, environment), arg.mode) for arg in term.args]
+            return self.apply(self.evaluate(term.function, environment), args)
+        if type(term) is core.Global:
+            symbol = self.symbols.by_key[term.name]
+            if term.name == "Z" and self.symbols.is_numeral(symbol):
+                return v.Number(0)
+            return Applied(symbol)
         match term:
-            case core.Var():
-                return environment.get(term.name) or self._free(term.name, environment)
-            case core.App():
-                args = [(self.evaluate(arg.term, environment), arg.mode) for arg in term.args]
-                return self.apply(self.evaluate(term.function, environment), args)
-            case core.Global():
-                symbol = self.symbols.by_key[term.name]
-                if term.name == "Z" and self.symbols.is_numeral(symbol):
-                    return v.Number(0)
-                return Applied(symbol)
-            case core.Pi():
-                closure = Closure(term.name, term.codomain, environment)
-                return v.Pi(self.evaluate(term.domain, environment), closure, term.mode)
             case core.Sigma():
                 left = self.evaluate(term.left, environment)
                 if term.name is None:
@@ -104,8 +108,7 @@ class Evaluator:
                 return v.Dictionary(tuple(self.evaluate(m, environment) for m in term.methods))
             case core.Select():
                 return Applied(v.Selection(self.evaluate(term.dictionary, environment), term.index))
-            case core.Unknown():
-                return v.UNKNOWN
+        return v.UNKNOWN
 
     def _free(self, name: str, environment: Environment) -> Value:
         variable = self.variables[name]
@@ -191,7 +194,7 @@ class Evaluator:
             while isinstance(reduct, Applied) and isinstance(reduct.head, v.Match | v.Selection):
                 reduct = self.step(reduct)
         else:
-            self.tick()
+            self.tick(REDUCTION)
             chosen = self._choose(head) if isinstance(head, v.Match) else self._select(head)
             reduct = chosen and self.apply(chosen, value.args)
         if reduct is not None:
@@ -201,7 +204,7 @@ class Evaluator:
     def unfold(self, call: Applied) -> Value | None:
         if not isinstance(call.head, Symbol) or call.head.body is None:
             return None
-        self.tick()
+        self.tick(REDUCTION)
         return self.apply(self.evaluate(call.head.body), call.args)
 
     def _select(self, selection: v.Selection) -> Value | None:
@@ -264,6 +267,7 @@ class Quoter:
         return core.Var(variable.name)
 
     def quote(self, value: Value) -> Term:
+        self.evaluator.tick(2)
         value = self.evaluator.resolve(value)
         match value:
             case Applied():

@@ -28,7 +28,7 @@ def declare_class(checker: Checker, declaration: ast.Class) -> None:
         type = core.Bang(quantified(checker, telescope, checker.check_type(method.type)))
         settle(checker)
         selector = checker.symbols.declare(method.name, closed_type(checker, type))
-        selector.selects = len(variables), index
+        selector.owner, selector.selects = owner, (len(variables), index)
         body = _abstracted(telescope, core.Select(core.Var(dictionary.name), index))
         define(checker, selector, body, method.span)
         owner.methods += (selector,)

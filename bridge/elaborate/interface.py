@@ -77,12 +77,10 @@ class _Survey:
     def _is_action(self, type: Value) -> bool:
         """Whether `do` works on this type."""
         bind = self.context.symbols.visible.get("bind")
-        for owner in self.context.symbols.by_key.values():
-            if owner.instances and bind in owner.methods:
-                heads = [self.context.solver.open_instance(i.type)[0] for i in owner.instances]
-                monads = [v.symbol_of(arg) for head in heads for arg in v.operands(head)]
-                return v.symbol_of(type) is not None and v.symbol_of(type) in monads
-        return False
+        instances = (bind and bind.owner and bind.owner.instances) or []
+        heads = [self.context.solver.open_instance(instance.type)[0] for instance in instances]
+        monads = [v.symbol_of(arg) for head in heads for arg in v.operands(head)]
+        return v.symbol_of(type) is not None and v.symbol_of(type) in monads
 
     def _wire_type(self, type: Value) -> None:
         outsiders = self.context.solver.outsiders("Simple", type, ())
@@ -97,6 +95,7 @@ class _Survey:
     def _holds_wires(self, type: Value, seen: set[Symbol]) -> bool:
         """Raises _Helper unless the type is first-order."""
         context = self.context
+        context.tick()
         type = context.reduce(type)
         if isinstance(type, v.Tensor):
             return self._holds_wires(type.left, seen) | self._holds_wires(type.right, seen)

@@ -17,7 +17,7 @@ from bridge.elaborate.flags import Flags
 from bridge.elaborate.interface import interface_of
 from bridge.elaborate.symbols import Cascade, Symbols
 from bridge.elaborate.values import Symbol
-from bridge.errors import BridgeError, Diagnostic
+from bridge.errors import BridgeError, Diagnostic, LimitError
 from bridge.syntax import ast
 
 
@@ -26,7 +26,6 @@ class Elaborator:
         self.symbols = Symbols()
         self.flags = Flags(self.symbols) if dialect == "new" else None
         self.faults: list[Diagnostic] = []
-        self.passed_limit = False
 
     def module(
         self, module: ast.Module, interfaces: bool = False
@@ -50,8 +49,7 @@ class Elaborator:
             except Cascade:
                 pass
             except (OutOfSteps, RecursionError) as error:
-                self.faults.append(_too_much(error, declaration, own))
-                self.passed_limit = True
+                raise LimitError(*self.faults, _too_much(error, declaration, own)) from None
             self._quarantine(declaration, [name.text for name in own if name.text not in earlier])
         return defined
 

@@ -25,15 +25,6 @@ class Unifier(Evaluator):
         self.escaped: Local | None = None
         self._compared: set[tuple[Symbol, Symbol]] = set()
 
-    def refine(self, local: Local, value: Value) -> None:
-        local.value = value
-        self.refined.append(local)
-
-    def forget(self, mark: int) -> None:
-        while len(self.refined) > mark:
-            self.refined.pop().value = None
-            self.epoch += 1
-
     def undo(self, mark: int) -> None:
         while len(self.trail) > mark:
             meta, scope = self.trail.pop()
@@ -58,6 +49,7 @@ class Unifier(Evaluator):
 
     def unify(self, left: Value, right: Value) -> bool:
         while True:
+            self.tick()
             left, right = self.resolve(left), self.resolve(right)
             if left is right:
                 return True
@@ -221,6 +213,7 @@ class Unifier(Evaluator):
         """The quick case of `solve`: whether a first-order value can be taken as it is."""
         waiting = [value]
         while waiting:
+            self.tick()
             value = self.resolve(waiting.pop())
             if isinstance(value, Applied):
                 head = value.head

@@ -64,6 +64,7 @@ class Symbol:
     methods: tuple[Symbol, ...] = ()
     instances: list[Symbol] | None = None
     selects: tuple[int, int] | None = None
+    owner: Symbol | None = None
 
     @property
     def written(self) -> str:
