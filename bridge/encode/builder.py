@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from bridge import expr
 from bridge.expr import Expr
@@ -30,6 +30,10 @@ class Draft(NamedTuple):
     rest: tuple[Any, ...] = ()
 
 
+# Groups of drafts, each with a number to add to its wires, so that gadgets need no copying.
+_Level: TypeAlias = list[tuple[int, Sequence[Draft]]]
+
+
 class Crossing(NamedTuple):
     """A wire outside a box and its counterpart inside."""
 
@@ -45,7 +49,7 @@ class Builder:
         self.mirrored = False
         self._widths: list[Expr] = []
         self._parents: list[Wire] = []
-        self._levels: list[list[Draft]] = [[]]
+        self._levels: list[_Level] = [[]]
 
     def wire(self, width: Expr) -> Wire:
         self._widths.append(width)
@@ -71,7 +75,7 @@ class Builder:
         self._parents[b] = a
 
     def add(self, draft: Draft, forward: bool = True) -> None:
-        self._levels[-1].append(_mirror(draft) if forward == self.mirrored else draft)
+        self._levels[-1].append((0, (_mirror(draft) if forward == self.mirrored else draft,)))
 
     def split(self, whole: Wire, widths: Sequence[Expr], forward: bool) -> list[Wire]:
         if len(widths) == 1:
@@ -103,15 +107,15 @@ class Builder:
         base = len(self._parents)
         self._widths += [expr.ONE] * template.wires
         self._parents += range(base, base + template.wires)
-        for kind, inputs, outputs, rest in template.drafts:
-            self.add(Draft(kind, [base + w for w in inputs], [base + w for w in outputs], rest))
+        drafts = tuple(map(_mirror, template.drafts)) if self.mirrored else template.drafts
+        self._levels[-1].append((base, drafts))
         return [base + wire for wire in template.ports]
 
     def open_box(self) -> None:
         self._levels.append([])
 
     def close_box(self, over: Range, crossings: Sequence[Crossing]) -> None:
-        drafts = self._levels.pop()
+        level = self._levels.pop()
         ends: dict[Wire, Crossing] = {}
         for crossing in crossings:
             other = ends.pop(self.find(crossing.inner), None)
@@ -121,25 +125,32 @@ class Builder:
                 self.plug(other.outer, crossing.outer)
         inputs = [c for c in ends.values() if c.entering != self.mirrored]
         outputs = [c for c in ends.values() if c.entering == self.mirrored]
-        body = self._diagram(drafts, [c.inner for c in inputs], [c.inner for c in outputs])
+        body = self._diagram(level, [c.inner for c in inputs], [c.inner for c in outputs])
         outer = [c.outer for c in inputs], [c.outer for c in outputs]
-        self._levels[-1].append(Draft(Box, *outer, (over.index, over.count, body)))
+        self._levels[-1].append((0, (Draft(Box, *outer, (over.index, over.count, body)),)))
 
     def finish(self, inputs: Sequence[Wire], outputs: Sequence[Wire]) -> Diagram:
-        (drafts,) = self._levels
-        return self._diagram(drafts, inputs, outputs)
+        (level,) = self._levels
+        return self._diagram(level, inputs, outputs)
 
-    def _diagram(
-        self, drafts: list[Draft], inputs: Sequence[Wire], outputs: Sequence[Wire]
-    ) -> Diagram:
+    def _diagram(self, level: _Level, inputs: Sequence[Wire], outputs: Sequence[Wire]) -> Diagram:
         numbers: dict[Wire, Wire] = {}
-        find = self.find
+        parents = self._parents
 
-        def local(wires: Sequence[Wire]) -> tuple[Wire, ...]:
-            return tuple([numbers.setdefault(find(wire), len(numbers)) for wire in wires])
+        def local(wires: Sequence[Wire], base: int = 0) -> tuple[Wire, ...]:
+            found = []
+            for wire in wires:
+                wire += base
+                root = wire if parents[wire] == wire else self.find(wire)
+                found.append(numbers.setdefault(root, len(numbers)))
+            return tuple(found)
 
         first = local(inputs)
-        nodes = tuple([d.kind(local(d.inputs), local(d.outputs), *d.rest) for d in drafts])
+        nodes = tuple(
+            kind(local(entering, base), local(leaving, base), *rest)
+            for base, drafts in level
+            for kind, entering, leaving, rest in drafts
+        )
         last = local(outputs)
         return Diagram(first, last, {n: self._widths[wire] for wire, n in numbers.items()}, nodes)
 

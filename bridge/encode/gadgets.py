@@ -16,8 +16,9 @@ from bridge.expr import ONE, ZERO, Expr
 from bridge.lambd.terms import Opaque, Unitary
 from bridge.szx.diagram import Gate, Ground, Hadamard, Spider, Wire
 
-# A phase polynomial on m wires has 2^m - 1 terms, so controls beyond these are joined by ANDs.
-MAX_POLYNOMIAL_WIRES = 5
+# A phase polynomial on m wires has 2^m - 1 terms, so on more wires the controls are joined by ANDs.
+# Those need ancillas, from which PyZX cannot extract a circuit.
+MAX_POLYNOMIAL_WIRES = 7
 
 _HALF, _QUARTER = expr.const(Fraction(1, 2)), expr.const(Fraction(1, 4))
 
@@ -120,15 +121,19 @@ def rotation(axis: str, angle: Expr) -> Template:
     return Template(2, (0, 1), (Draft(Spider, (0,), (1,), (axis, angle, ())),))
 
 
-def opaque(gate: Opaque) -> Template:
+@lru_cache(maxsize=1024)
+def gate(term: Unitary | Opaque) -> Template:
+    return _opaque(term) if isinstance(term, Opaque) else _unitary(term)
+
+
+def _opaque(gate: Opaque) -> Template:
     ports = tuple(range(len(gate.inputs) + len(gate.outputs)))
     inputs, outputs = ports[: len(gate.inputs)], ports[len(gate.inputs) :]
     fields = gate.name, gate.arguments, False, gate.controls
     return Template(len(ports), ports, (Draft(Gate, inputs, outputs, fields),))
 
 
-@lru_cache(maxsize=1024)
-def unitary(gate: Unitary) -> Template:
+def _unitary(gate: Unitary) -> Template:
     sketch = _Sketch(1 + len(gate.controls))
     controls = [_Literal(sketch.spider(i, "Z"), c.sign) for i, c in enumerate(gate.controls, 1)]
     match gate.operation:

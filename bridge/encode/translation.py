@@ -13,9 +13,8 @@ from bridge.encode.columns import columns, directions
 from bridge.encode.primitives import Bundle, primitive
 from bridge.expr import Expr
 from bridge.lambd import typed
-from bridge.lambd.terms import Opaque, Unitary
 from bridge.lambd.typed import Typed, Variable
-from bridge.lambd.types import Lolli
+from bridge.lambd.types import QUBIT, Lolli
 from bridge.szx.diagram import Range, Wire
 
 
@@ -29,22 +28,20 @@ class Translator:
     def bundle(self, term: Typed) -> Bundle:
         builder = self.builder
         match term:
-            case typed.Use(_, variable):
-                return self.values.pop(variable)
-            case typed.Apply(_, function, argument):
-                given = self.bundle(argument)
-                wires = self.bundle(function)
+            case typed.Use():
+                return self.values.pop(term.variable)
+            case typed.Apply():
+                given = self.bundle(term.argument)
+                wires = self.bundle(term.function)
                 for a, b in zip(given, wires, strict=False):
                     builder.plug(a, b)
                 return wires[len(given) :]
-            case typed.Tuple(_, left, right):
-                wires = self.bundle(left)
-                wires += self.bundle(right)
+            case typed.Tuple():
+                wires = self.bundle(term.left)
+                wires += self.bundle(term.right)
                 return wires
-            case typed.Gate(_, Unitary() as gate):
-                return builder.stamp(gadgets.unitary(gate))
-            case typed.Gate(_, Opaque() as unknown):
-                return builder.stamp(gadgets.opaque(unknown))
+            case typed.Gate():
+                return builder.stamp(gadgets.gate(term.gate))
             case typed.Constant(_, name):
                 return builder.stamp(gadgets.constant(name))
             case typed.Rotation(_, axis, angle):
@@ -75,7 +72,8 @@ class Translator:
 
     def _bind(self, pattern: typed.Pattern, wires: Iterator[Wire]) -> None:
         if isinstance(pattern, Variable):
-            self.values[pattern] = list(islice(wires, len(directions(pattern.type))))
+            count = 1 if pattern.type is QUBIT else len(directions(pattern.type))
+            self.values[pattern] = list(islice(wires, count))
         elif isinstance(pattern, typed.Parts):
             for part in pattern.parts:
                 self._bind(part, wires)

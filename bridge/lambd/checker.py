@@ -23,6 +23,8 @@ from bridge.lambd.types import BIT, BOOL, NAT, QUBIT, Lolli, Tensor, Type, Vec, 
 Value: TypeAlias = Typed | Parameter
 Arguments: TypeAlias = tuple[Parameter, ...]
 
+_COMMONEST = frozenset({terms.Var, terms.App, terms.Pair, terms.Unitary})
+
 
 class Unapplied(Exception):
     """A function of a parameter was met with no `@` argument left for it."""
@@ -69,6 +71,8 @@ class Checker(Context):
         self.span = term.span or outer
         value: Value
         match term:
+            case _ if not arguments and type(term) in _COMMONEST:
+                value = self._plain(term)
             case terms.ParamApp(function, argument):
                 value = self.applied(function, (self.parameter(argument), *arguments))
             case terms.ParamLam():
@@ -88,8 +92,8 @@ class Checker(Context):
 
     def _plain(self, term: Term) -> Value:
         match term:
-            case terms.Var(name):
-                found = self.lookup(name)
+            case terms.Var():
+                found = self.lookup(term.name)
                 return found if isinstance(found, Parameter) else typed.Use(found.type, found)
             case terms.App():
                 return self._app(term)
@@ -99,7 +103,9 @@ class Checker(Context):
             case terms.Const(name):
                 return self._constant(name)
             case terms.Unitary() | terms.Opaque():
-                return self._gate(term)
+                if (gate := self.gates.get(term)) is None:
+                    gate = self.gates[term] = self._gate(term)
+                return gate
             case terms.Lam():
                 with self.scope():
                     pattern, argument = patterns.declare(self, term.pattern)
@@ -135,8 +141,8 @@ class Checker(Context):
             return self.applied(term.body, arguments[1:])
 
     def _app(self, term: terms.App) -> Typed:
-        match term:
-            case terms.App(terms.Const("new"), terms.Const("0" | "1" as bit)):
+        match term.function, term.argument:
+            case terms.Const("new"), terms.Const("0" | "1" as bit):
                 return typed.Constant(QUBIT, bit)
         function, argument = self.state(term.function), self.state(term.argument)
         if not isinstance(function.type, Lolli):

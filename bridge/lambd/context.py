@@ -15,8 +15,8 @@ from bridge.expr.terms import Atom
 from bridge.lambd import parameters, types
 from bridge.lambd.printer import show_together
 from bridge.lambd.region import Region, element
-from bridge.lambd.terms import Require
-from bridge.lambd.typed import Parameter, Variable
+from bridge.lambd.terms import Require, Term
+from bridge.lambd.typed import Parameter, Typed, Variable
 from bridge.lambd.types import BIT, BOOL, NAT, QUBIT, REAL, UNIT, Lolli, Tensor, Type, Vec
 
 _EXTENSIONS = {
@@ -35,6 +35,7 @@ class _Parameters:
         self.values, self.changed = values, changed
         self.substitute = expr.Substitution(changed)
         self.valid: set[Atom] = set()
+        self.gates: dict[Term, Typed] = {}
 
     def extended(self, name: str, value: Parameter) -> _Parameters:
         changed = {**self.changed, name: parameters.replacement(value)}
@@ -62,6 +63,11 @@ class Context:
         self._used: dict[Variable, Span | None] = {}
         self._loops: list[Region] = []
         self._lowest_level = 0
+
+    @property
+    def gates(self) -> dict[Term, Typed]:
+        """The gates that were checked in this Φ: a long circuit repeats a few."""
+        return self._parameters.gates
 
     def fail(
         self, message: str, *shown: Type | Expr, notes: tuple[Note, ...] = (), help: str = ""

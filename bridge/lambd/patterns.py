@@ -28,15 +28,15 @@ def declare(context: Context, pattern: Pattern) -> tuple[typed.Pattern, Type]:
 
 
 def bind_state(context: Context, pattern: Pattern, type_: Type) -> typed.Pattern:
+    if isinstance(pattern, Name):
+        wanted = type_ if pattern.type is None else context.state_type(pattern.type)
+        if wanted is not type_:
+            context.expect(type_, wanted, f"`{expr.hint_of(pattern.name)}`")
+        return context.bind_state(pattern.name, wanted)
+    if isinstance(pattern, PairPattern) and isinstance(type_, Tensor):
+        left = bind_state(context, pattern.left, type_.left)
+        return typed.Parts((left, bind_state(context, pattern.right, type_.right)))
     match pattern, type_:
-        case Name(name, None), _:
-            return context.bind_state(name, type_)
-        case Name(name, annotation), _ if annotation is not None:
-            wanted = context.state_type(annotation)
-            context.expect(type_, wanted, f"`{expr.hint_of(name)}`")
-            return context.bind_state(name, wanted)
-        case PairPattern(left, right), Tensor(a, b):
-            return typed.Parts((bind_state(context, left, a), bind_state(context, right, b)))
         case UnitPattern(), _ if type_ == UNIT:
             return typed.Parts(())
         case ConsPattern() | NilPattern(), Vec() as whole:

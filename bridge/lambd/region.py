@@ -84,8 +84,10 @@ class Region:
         """Whether two types are equal wherever this region is reached."""
         if a is b:
             return True
+        if isinstance(a, Tensor) and isinstance(b, Tensor):
+            return self.same(a.left, b.left) and self.same(a.right, b.right)
         match a, b:
-            case (Tensor(p, q), Tensor(r, s)) | (Lolli(p, q), Lolli(r, s)):
+            case Lolli(p, q), Lolli(r, s):
                 return self.same(p, r) and self.same(q, s)
             case Vec(), Vec():
                 if not self.equal(a.length, b.length):

@@ -42,7 +42,9 @@ def spiders(text):
 
 @pytest.mark.parametrize("operation", OPERATIONS)
 @pytest.mark.parametrize(
-    "signs", [(), (1,), (0,), (1, 1), (0, 1), (1, 0, 0), (1, 1, 0, 1), (0, 1, 1, 0, 1, 0)], ids=str
+    "signs",
+    [(), (1,), (0,), (1, 1), (0, 1), (1, 0, 0), (1, 1, 0, 1), (0, 1, 1, 0, 1, 0, 1)],
+    ids=str,
 )
 def test_a_gate_and_its_adjoint_have_their_matrices(operation, signs):
     matrix = controlled(OPERATIONS[operation], signs)
@@ -51,7 +53,7 @@ def test_a_gate_and_its_adjoint_have_their_matrices(operation, signs):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS)
-@pytest.mark.parametrize("pattern", ["a", "ab", "a1b0b"])
+@pytest.mark.parametrize("pattern", ["a", "ab", "a1b0b1a"])
 def test_signs_may_be_parameters(operation, pattern):
     family = encode(term(f"λ'a : Bool. λ'b : Bool. {gate(operation, pattern)}"))
     for a, b in product((0, 1), repeat=2):

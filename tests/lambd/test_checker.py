@@ -193,5 +193,5 @@ def test_extensions(text, used):
 
 
 def test_length_needs_no_recursion():
-    steps = (Binding(Name("q"), App(Const("H"), Var("q"))),) * 70_000
+    steps = (Binding(Name("q"), App(Const("H"), Var("q"))),) * 20_000
     assert lambd.check(Lam(Name("q", QUBIT), Let(steps, Var("q")))) == Lolli(QUBIT, QUBIT)

@@ -48,6 +48,12 @@ def test_overlap_with_the_fourier_transform(text, overlap):
     assert abs(np.vdot(wanted, found)) / norms == pytest.approx(overlap, abs=0.005)
 
 
+def test_the_manuals_example_is_well_typed():
+    page = (CORPUS.parent / "docs" / "fragment.md").read_text("utf-8")
+    stage = definitions(page.split("```lambd")[1].split("```")[0])["stage"]
+    assert has_matrix(encode(stage), fourier(1), n=0)
+
+
 def test_it_uses_no_extension_and_has_no_more_generators_than_the_paper():
     for text in (PRINTED, CORRECTED):
         assert not any(map(lambd.extensions, definitions(text).values()))
