@@ -70,7 +70,8 @@ def _apply(cx: Context, name: str, arguments: Sequence[Value]) -> Value:
         case "revert", (circuit,):
             return Circuit(as_circuit(cx, circuit).backward, as_circuit(cx, circuit).forward)
         case "controlled", (circuit, argument, controls):
-            return controlled(cx, controls, lambda: as_circuit(cx, circuit).forward(argument))
+            inner = as_circuit(cx, circuit)
+            return controlled(cx, controls, lambda: circuits.sealed(cx, inner, argument))
         case "withComputed", (compute, action):
             return circuits.with_computed(cx, as_circuit(cx, compute), as_circuit(cx, action))
         case "runCirc", (circuit, argument):

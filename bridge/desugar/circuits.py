@@ -1,4 +1,4 @@
-"""Boxed circuits: `box`, `existsBox`, and running one forwards, backwards or under control."""
+"""Boxed circuits: `box`, `existsBox`, and running one forwards or backwards."""
 
 from __future__ import annotations
 
@@ -36,6 +36,8 @@ def record(cx: Context, shape: Value, function: Callable[[Value], Value]) -> Rec
         argument = shapes.rewired(shape)
         result = vectors.fused(cx, function(argument))
     body = cx.closed_block(shapes.wires(argument), statements, shapes.wires(result))
+    if body.captured():
+        raise cx.outside("this circuit was made by a function that also spends wires")
     # What follows may rely on what the circuit requires.
     cx.splice(s for s in statements if isinstance(s.operation, ir.Require))
     return Recording(argument, body, result)
@@ -71,6 +73,12 @@ def exists_box(cx: Context, input_type: Lazy, function: Callable[[Value], Value]
         lambda argument: recording.run(cx, argument, adjoint=True),
     )
     return Pair(whole.output.left, circuit)
+
+
+def sealed(cx: Context, circuit: Circuit, argument: Value) -> Value:
+    """Run a circuit so that nothing but its own gates is emitted."""
+    argument = vectors.fused(cx, argument)
+    return record(cx, argument, circuit.forward).run(cx, argument, adjoint=False)
 
 
 def with_computed(cx: Context, compute: Circuit, action: Circuit) -> Circuit:

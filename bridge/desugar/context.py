@@ -31,8 +31,8 @@ class UnreachableError(Exception):
 
 
 class Context(ABC):
-    def __init__(self, program: Program, limits: Limits) -> None:
-        self.program, self.limits = program, limits
+    def __init__(self, program: Program, limits: Limits, may_unfold_wires: bool) -> None:
+        self.program, self.limits, self.may_unfold_wires = program, limits, may_unfold_wires
         self.statements: list[ir.Statement] = []
         self.facts = Facts()
         self.chains: dict[str, Chain | None] = {}
@@ -88,6 +88,17 @@ class Context(ABC):
             yield self.statements
         finally:
             self.statements, self.facts = saved
+
+    @contextmanager
+    def afresh(self) -> Iterator[list[ir.Statement]]:
+        """A scope that does not depend on where it is opened, for a result that is kept."""
+        saved = self.in_type, self.open_branches, self.may_unfold_wires
+        self.in_type, self.open_branches, self.may_unfold_wires = 0, 0, False
+        try:
+            with self.scope(Facts()) as statements:
+                yield statements
+        finally:
+            self.in_type, self.open_branches, self.may_unfold_wires = saved
 
     def emit(
         self, operation: ir.Operation, ins: Iterable[ir.Wire] = (), outs: Iterable[ir.Wire] = ()

@@ -9,10 +9,11 @@ from bridge.core import program
 from bridge.core import terms as core
 from bridge.desugar import branches, inhabit, values, vectors
 from bridge.desugar.builtins import builtin_value
-from bridge.desugar.calls import Calls
+from bridge.desugar.calls import Callee
 from bridge.desugar.context import Context, UnreachableError
 from bridge.desugar.gates import gate_value
-from bridge.desugar.survey import Survey
+from bridge.desugar.summaries import Summaries
+from bridge.desugar.survey import Survey, Surveyor
 from bridge.desugar.values import (
     Choice,
     Data,
@@ -48,10 +49,18 @@ class Scope:
         raise KeyError(name)
 
 
+class Shared:
+    """What the specialisations of one program's circuits have in common."""
+
+    def __init__(self, source: program.Program) -> None:
+        self.program, self.surveyor = source, Surveyor(source)
+        self.summaries: Summaries = {}
+
+
 class Evaluator(Context):
-    def __init__(self, source: program.Program, limits: Limits, may_unfold_wires: bool) -> None:
-        super().__init__(source, limits)
-        self._calls = Calls(self, self._enter, may_unfold_wires)
+    def __init__(self, shared: Shared, limits: Limits, may_unfold_wires: bool) -> None:
+        super().__init__(shared.program, limits, may_unfold_wires)
+        self._shared = shared
         self._globals: dict[str, Value] = {}
 
     def closed(self, term: core.Term) -> Value:
@@ -177,7 +186,8 @@ class Evaluator(Context):
         if name not in self._globals:
             match entry := self.program.globals[name]:
                 case program.Definition():
-                    value = self._calls.value(entry)
+                    survey, known = self._shared.surveyor(entry), self._shared.summaries
+                    value = Callee(self, self._enter, known, entry, survey).value()
                 case program.Gate():
                     value = gate_value(self, entry)
                 case program.Constructor():

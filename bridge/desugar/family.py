@@ -10,9 +10,9 @@ from bridge.core.program import Definition, Interface, Parameter, Program
 from bridge.core.terms import Global
 from bridge.desugar import boundary, branches, inhabit, ir, lower, shapes, values, vectors
 from bridge.desugar.context import FIX_THE_SIZE, UnreachableError
-from bridge.desugar.evaluator import Evaluator
+from bridge.desugar.evaluator import Evaluator, Shared
 from bridge.desugar.inhabit import Around, Inhabitant, ShapelessError
-from bridge.desugar.values import Data, Dependent, Kind, Lazy, Named, Number, Value, force
+from bridge.desugar.values import Data, Dependent, Kind, Lazy, Named, Value, force
 from bridge.errors import Diagnostic, DomainError, OutsideError
 from bridge.expr import Expr, Facts
 from bridge.lambd import terms, types
@@ -22,12 +22,25 @@ from bridge.run.circuit import PiMultiple
 _BASES = {"nat": types.NAT, "bool": types.BOOL, "real": types.REAL}
 
 
-def desugar(program: Program, name: str, at: Mapping[str, object], limits: Limits) -> terms.Term:
-    """A circuit as a λD function of the parameters that `at` does not fix."""
-    definition, interface = program.globals[name], program.own[name]
+def desugar(
+    program: Program,
+    name: str,
+    at: Mapping[str, object],
+    limits: Limits,
+    shared: Shared | None = None,
+) -> terms.Term:
+    """A circuit as a λD function of the parameters that `at` does not fix.
+
+    Passing the same `shared` for all of a program's circuits saves work, and changes no result.
+    """
+    return deep(lambda: _desugar(shared or Shared(program), name, at, limits))
+
+
+def _desugar(shared: Shared, name: str, at: Mapping[str, object], limits: Limits) -> terms.Term:
+    definition, interface = shared.program.globals[name], shared.program.own[name]
     assert isinstance(definition, Definition) and interface is not None
     try:
-        return deep(_Family(program, definition, interface, at, limits).term)
+        return _Family(shared, definition, interface, at, limits).term()
     except UnreachableError as error:
         message = f"`{name}` has no circuit here: it needs that {error.reason}"
         raise DomainError(Diagnostic(message, error.span)) from None
@@ -45,7 +58,7 @@ def desugar(program: Program, name: str, at: Mapping[str, object], limits: Limit
 class _Family:
     def __init__(
         self,
-        program: Program,
+        shared: Shared,
         definition: Definition,
         interface: Interface,
         at: Mapping[str, object],
@@ -53,7 +66,7 @@ class _Family:
     ) -> None:
         self.definition, self.interface, self.at = definition, interface, at
         # With no parameter left, the direct run unrolls faster, and the verdict says so.
-        self.cx = Evaluator(program, limits, any(p.name not in at for p in interface.parameters))
+        self.cx = Evaluator(shared, limits, any(p.name not in at for p in interface.parameters))
         self.unmet: Iterator[Parameter] = iter(interface.parameters)
         self.parameters: list[tuple[str, types.Type]] = []
 
@@ -140,7 +153,7 @@ class _Family:
         return expr.pick(expr.var(index), items) if items else expr.ZERO
 
     def _equal(self, left: Lazy, right: Lazy) -> None:
-        self.cx.require(_equality(force(left), force(right)), "its `Eq` argument holds")
+        self.cx.require(inhabit.equality(force(left), force(right)), "its `Eq` argument holds")
 
 
 def number(name: str, value: object) -> Expr:
@@ -151,23 +164,3 @@ def number(name: str, value: object) -> Expr:
     if not isinstance(value, int | float | Fraction):
         raise DomainError(f"`{name}` is a number, not a vector")
     return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
-
-
-def _equality(a: Value, b: Value) -> Expr:
-    if isinstance(a, Number) and isinstance(b, Number):
-        if a.kind == "bool":
-            truth = expr.nonzero(b.value)
-            return expr.choose(truth, expr.nonzero(a.value), expr.negate(expr.nonzero(a.value)))
-        return expr.eq(a.value, b.value)
-    if not shapes.plain(a) or not shapes.plain(b):
-        raise ShapelessError("an equality of functions")
-    if not shapes.alike(a, b):
-        return expr.FALSE
-    conditions = list(map(_equality, shapes.children(a), shapes.children(b)))
-    a, b = shapes.shape_of(a), shapes.shape_of(b)
-    if isinstance(a, values.Vector) and isinstance(b, values.Vector):
-        first, second = shapes.stretch_of(a), shapes.stretch_of(b)
-        if first and second:
-            same = _equality(first.cell, shapes.cell_at(second, expr.var(first.index)))
-            conditions.append(expr.for_all(first.index, first.length, same))
-    return expr.all_of(conditions)

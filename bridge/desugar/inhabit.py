@@ -8,7 +8,7 @@ from typing import TypeAlias
 from bridge import expr
 from bridge.core import program
 from bridge.core import terms as core
-from bridge.desugar import values
+from bridge.desugar import shapes, values
 from bridge.desugar.context import Context
 from bridge.desugar.survey import telescope
 from bridge.desugar.values import (
@@ -239,3 +239,24 @@ def shape_of_type(cx: Context, type_: Lazy) -> Value:
         return Inhabitant(cx)(type_)
     except ShapelessError as error:
         raise cx.outside(f"this circuit's input is {error}") from None
+
+
+def equality(a: Value, b: Value) -> Expr:
+    """The condition under which two values made of numbers are equal."""
+    if isinstance(a, Number) and isinstance(b, Number):
+        if a.kind == "bool":
+            truth = expr.nonzero(b.value)
+            return expr.choose(truth, expr.nonzero(a.value), expr.negate(expr.nonzero(a.value)))
+        return expr.eq(a.value, b.value)
+    if not shapes.plain(a) or not shapes.plain(b):
+        raise ShapelessError("an equality of functions")
+    if not shapes.alike(a, b):
+        return expr.FALSE
+    conditions = list(map(equality, shapes.children(a), shapes.children(b)))
+    a, b = shapes.shape_of(a), shapes.shape_of(b)
+    if isinstance(a, Vector) and isinstance(b, Vector):
+        first, second = shapes.stretch_of(a), shapes.stretch_of(b)
+        if first and second:
+            same = equality(first.cell, shapes.cell_at(second, expr.var(first.index)))
+            conditions.append(expr.for_all(first.index, first.length, same))
+    return expr.all_of(conditions)

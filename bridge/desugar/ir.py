@@ -201,13 +201,27 @@ class Rewriter:
     """
 
     def __init__(
-        self, change: Callable[[Expr], Expr], renamed: Mapping[Wire, Wire] | None = None
+        self,
+        change: Callable[[Expr], Expr],
+        rename: Callable[[Wire], Wire] = lambda wire: wire,
+        indices: Mapping[str, str] | None = None,
     ) -> None:
-        self.change, self.renamed = change, {} if renamed is None else renamed
+        """`indices` renames the indices of loops; `change` must do the same in expressions."""
+        self.change, self.rename, self.indices = change, rename, indices or {}
+        self._types: dict[Type, Type] = {}
 
     def type(self, type_: Type) -> Type:
+        new = self._types.get(type_)
+        if new is None:
+            new = self._types[type_] = self._type(type_)
+        return new
+
+    def _type(self, type_: Type) -> Type:
         match type_:
-            case types.Vec(element, length, index):
+            case types.Vec(element, length, None):
+                return types.Vec(self.type(element), self.change(length))
+            case types.Vec(element, length, str(index)):
+                index = self.indices.get(index, index)
                 return types.vec(self.type(element), self.change(length), index)
             case types.Tensor(left, right):
                 return types.Tensor(self.type(left), self.type(right))
@@ -216,7 +230,7 @@ class Rewriter:
         return type_
 
     def wire(self, wire: Wire) -> Wire:
-        wire = self.renamed.get(wire, wire)
+        wire = self.rename(wire)
         return wire if isinstance(wire.type, types.Base) else Wire(wire.name, self.type(wire.type))
 
     def wires(self, wires: Iterable[Wire]) -> tuple[Wire, ...]:
@@ -240,10 +254,9 @@ class Rewriter:
                 return Gate(evolve(gate, arguments=tuple(map(change, gate.arguments))))
             case If(condition, then, otherwise):
                 return If(change(condition), self.block(then), self.block(otherwise))
-            case Sweep():
-                return evolve(
-                    operation, count=change(operation.count), body=self.block(operation.body)
-                )
+            case Sweep(index, count, backward, carried, body):
+                index = self.indices.get(index, index)
+                return Sweep(index, change(count), backward, carried, self.block(body))
             case Run() | Function():
                 return evolve(operation, body=self.block(operation.body))
             case Require() | Assume():

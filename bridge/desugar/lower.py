@@ -13,16 +13,11 @@ from bridge.lambd import terms, types
 from bridge.lambd.terms import App, Binding, Const, Name, Param, Pattern, Prim, Term, Var
 
 _UNIT = Const("*")
+_MAX_LOOKAHEAD = 8
 
 
 def function(block: ir.Block, facts: Facts) -> Term:
-    return terms.Lam(_pattern(block.parameters, typed=True), _body(block, facts))
-
-
-def _body(block: ir.Block, facts: Facts) -> Term:
-    writer = _Writer(facts)
-    writer.write(block.statements)
-    return writer.close(_tuple([Var(wire.name) for wire in block.results]))
+    return _Writer(facts, set()).function(block)
 
 
 def _tuple(parts: Sequence[Term]) -> Term:
@@ -48,9 +43,28 @@ def _stated(type_: types.Vec) -> types.Vec | None:
 
 
 class _Writer:
-    def __init__(self, facts: Facts) -> None:
-        self.facts = facts
+    """`empty` are the wires that are `VNil`, which is written where they are used."""
+
+    def __init__(self, facts: Facts, empty: set[Wire]) -> None:
+        self.facts, self.empty = facts, empty
         self.steps: list[Binding | terms.Require] = []
+
+    def inner(self, facts: Facts) -> _Writer:
+        return _Writer(facts, set(self.empty))
+
+    def function(self, block: ir.Block) -> Term:
+        return terms.Lam(_pattern(block.parameters, typed=True), self.body(block, self.facts))
+
+    def body(self, block: ir.Block, facts: Facts) -> Term:
+        writer = self.inner(facts)
+        writer.write(block.statements)
+        return writer.close(writer.together(block.results))
+
+    def use(self, wire: Wire) -> Term:
+        return terms.Nil(wire.vector.at(expr.ZERO)) if wire in self.empty else Var(wire.name)
+
+    def together(self, wires: Sequence[Wire]) -> Term:
+        return _tuple([self.use(wire) for wire in wires])
 
     def close(self, result: Term) -> Term:
         """`let x = M in x` is just M."""
@@ -64,8 +78,9 @@ class _Writer:
         self.steps.append(Binding(_pattern(outs), value, span=statement.span))
 
     def write(self, statements: Sequence[ir.Statement]) -> None:
+        self.require([s for s in statements if isinstance(s.operation, ir.Require)])
         for statement in statements:
-            ins, outs = [Var(wire.name) for wire in statement.ins], statement.outs
+            ins, outs = [self.use(wire) for wire in statement.ins], statement.outs
             match operation := statement.operation:
                 case ir.Gate(gate):
                     self.gate(gate, ins, statement)
@@ -78,7 +93,9 @@ class _Writer:
                     sizes = tuple(Param(wire.vector.length) for wire in outs)
                     self.bind(outs, Prim("split", sizes, (ins[0],)), statement)
                 case ir.Join(ones):
-                    self.bind(outs, _joined(statement.ins, ones, outs[0].vector), statement)
+                    self.join(ones, statement)
+                case ir.Rewire("drop") if statement.ins[0] in self.empty:
+                    pass
                 case ir.Rewire("drop"):
                     self.steps.append(Binding(terms.NilPattern(), ins[0], span=statement.span))
                 case ir.Rewire("alias" | "tuple" | "untuple"):
@@ -91,23 +108,42 @@ class _Writer:
                 case ir.Sweep():
                     self.sweep(operation, statement)
                 case ir.Run(body, adjoint):
-                    inner = function(body, self.facts)
+                    inner = self.function(body)
                     inner = Prim("adjoint", (), (inner,)) if adjoint else inner
                     self.bind(outs, App(inner, _tuple(ins)), statement)
                 case ir.Function(body):
-                    self.bind(outs, function(body, self.facts), statement)
+                    self.bind(outs, self.function(body), statement)
                 case ir.Call():
                     self.bind(outs, App(ins[0], _tuple(ins[1:])), statement)
-                case ir.Require(condition, reason):
-                    self.require(condition, reason, statement)
                 case ir.Assume() | ir.Hole():
                     raise AssertionError("a loop was left half rolled")
 
-    def require(self, condition: Expr, reason: str, statement: ir.Statement) -> None:
-        if not self.facts.proves(condition):
-            condition = self.facts.shorten(expr.nonzero(condition))
-            self.steps.append(terms.Require(condition, reason, span=statement.span))
-            self.facts = self.facts.assume(condition)
+    def require(self, statements: Sequence[ir.Statement]) -> None:
+        """A block's requirements hold throughout it, so they come first, less those that follow."""
+        needs = {
+            s.operation.condition: s for s in statements if isinstance(s.operation, ir.Require)
+        }
+        later = list(needs)
+        for condition, statement in needs.items():
+            del later[0]
+            if not self.facts.assume(expr.all_of(later[:_MAX_LOOKAHEAD])).proves(condition):
+                assert isinstance(statement.operation, ir.Require)
+                condition = self.facts.shorten(expr.nonzero(condition))
+                reason = statement.operation.reason
+                self.steps.append(terms.Require(condition, reason, span=statement.span))
+                self.facts = self.facts.assume(condition)
+
+    def join(self, ones: Sequence[bool], statement: ir.Statement) -> None:
+        pieces = [
+            (self.use(wire), None if one else wire.vector.length)
+            for wire, one in zip(statement.ins, ones, strict=True)
+            if one or wire not in self.empty
+        ]
+        (whole,) = statement.outs
+        if pieces:
+            self.bind([whole], _joined(pieces, whole.vector), statement)
+        else:
+            self.empty.add(whole)
 
     def gate(self, gate: object, ins: Sequence[Term], statement: ir.Statement) -> None:
         outs = statement.outs
@@ -133,11 +169,12 @@ class _Writer:
         if condition is expr.TRUE or condition is expr.FALSE:
             taken = operation.then if condition is expr.TRUE else operation.otherwise
             self.write(taken.statements)
-            results = _tuple([Var(wire.name) for wire in taken.results])
+            results = self.together(taken.results)
             self.steps.append(Binding(_pattern(statement.outs), results, span=statement.span))
+            self.empty.difference_update(statement.outs)
             return
-        other = _body(operation.then, self.facts.assume(condition))
-        zero = _body(operation.otherwise, self.facts.assume(expr.negate(condition)))
+        other = self.body(operation.then, self.facts.assume(condition))
+        zero = self.body(operation.otherwise, self.facts.assume(expr.negate(condition)))
         plain = all(isinstance(wire.type, types.Base) for wire in statement.outs)
         type_ = None if plain else ir.tuple_type(statement.outs)
         self.bind(statement.outs, terms.Ifz(_tested(condition), zero, other, type_), statement)
@@ -146,24 +183,24 @@ class _Writer:
         body, count = loop.body, Param(loop.count)
         read, written = len(body.parameters) - loop.carried, len(body.results) - loop.carried
         indices = Prim("range", (Param(expr.ZERO), count), ())
-        vectors: list[Term] = [Var(wire.name) for wire in statement.ins[:read]]
+        vectors: list[Term] = [self.use(wire) for wire in statement.ins[:read]]
         source = reduce(lambda a, b: Prim("zip", (), (a, b)), vectors) if vectors else None
         source = source or terms.For(expr.fresh_name("k"), indices, _UNIT)
 
-        inner = _Writer(self.facts.below(loop.index, loop.count))
+        inner = self.inner(self.facts.below(loop.index, loop.count))
         inner.write(body.statements)
-        element = _tuple([Var(wire.name) for wire in body.results[:written]])
+        element = inner.together(body.results[:written])
         carried = body.results[written:]
         if loop.backward and any(loop.index in types.free_names(w.type) for w in carried):
             # Going up, the checker reads the accumulator's type off the step's result.
-            names = _tuple([Var(wire.name) for wire in carried])
-            inner.steps.append(Binding(_pattern(carried, typed=True), names))
+            inner.steps.append(Binding(_pattern(carried, typed=True), inner.together(carried)))
+            inner.empty.difference_update(carried)
         result = Name(expr.fresh_name("ys"))
         taken = _pattern(body.parameters[:read], typed=True)
         if loop.carried:
-            step = inner.close(terms.Pair(element, _tuple([Var(wire.name) for wire in carried])))
+            step = inner.close(terms.Pair(element, inner.together(carried)))
             step = terms.Lam(taken, terms.Lam(_pattern(body.parameters[read:], typed=True), step))
-            start = _tuple([Var(wire.name) for wire in statement.ins[read:]])
+            start = self.together(statement.ins[read:])
             arguments = (source, terms.For(loop.index, indices, step), start)
             value = Prim("accuMapR" if loop.backward else "accuMap", (count,), arguments)
         else:
@@ -215,8 +252,8 @@ def _rebuilds(pattern: Pattern, term: Term) -> bool:
     return isinstance(pattern, Name) and pattern.type is None and term == Var(pattern.name)
 
 
-def _joined(pieces: Sequence[Wire], ones: Sequence[bool], whole: types.Vec) -> Term:
-    """Built from the right, so that each part's type is a suffix of the whole's."""
+def _joined(pieces: Sequence[tuple[Term, Expr | None]], whole: types.Vec) -> Term:
+    """Elements, and vectors with their lengths. Each part's type is a suffix of the whole's."""
     tail: Term | None = None
     length = expr.ZERO
     heads: list[Term] = []
@@ -231,14 +268,14 @@ def _joined(pieces: Sequence[Wire], ones: Sequence[bool], whole: types.Vec) -> T
         rest = tail or terms.Nil(whole.at(expr.ZERO))
         return terms.Cons(tuple(heads[::-1]), rest, _stated(suffix())) if heads else rest
 
-    for wire, one in zip(pieces[::-1], ones[::-1], strict=True):
-        if one:
-            heads.append(Var(wire.name))
+    for piece, size in reversed(pieces):
+        if size is None:
+            heads.append(piece)
             length = length + 1
         elif tail is None and not heads:
-            tail, length = Var(wire.name), wire.vector.length
+            tail, length = piece, size
         else:
-            sizes, rest = (Param(wire.vector.length), Param(length)), with_heads()
-            length, heads = length + wire.vector.length, []
-            tail = Prim("append", sizes, (Var(wire.name), rest), _stated(suffix()))
+            sizes, rest = (Param(size), Param(length)), with_heads()
+            length, heads = length + size, []
+            tail = Prim("append", sizes, (piece, rest), _stated(suffix()))
     return with_heads()

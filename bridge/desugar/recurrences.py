@@ -204,10 +204,7 @@ def trips(facts: Facts, index: str, guard: Expr) -> Trips:
         elif stop[0] is not expr.FALSE:
             possible.append(stop)
     if unsolved:
-        count = expr.first(index, expr.negate(guard))
-        for bound in certain:  # adds nothing, but lets sizes be proved
-            count = expr.minimum(count, facts.simplify(bound))
-        return Trips(count, expr.TRUE, searched=True)
+        return Trips(expr.first(index, expr.negate(guard)), expr.TRUE, searched=True)
     if not certain and not possible:
         return Trips(expr.ZERO, expr.FALSE, searched=False)
     ends = expr.TRUE if certain else expr.any_of(when for when, _ in possible)

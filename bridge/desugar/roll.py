@@ -67,10 +67,6 @@ def roll(cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> Value:
         ) from None
 
 
-def _bind(slots: Sequence[Slot], numbers: Sequence[Expr]) -> dict[str, expr.Replacement]:
-    return {slot.name: slot.holding(e) for slot, e in zip(slots, numbers, strict=True)}
-
-
 def _filled(shape: Value, values: dict[str, expr.Replacement]) -> Value:
     return shapes.map_numbers(shape, expr.Substitution(values))
 
@@ -104,7 +100,7 @@ class _Loop:
     def _flatten(self, value: Value, like: Value) -> tuple[list[Expr], list[ir.Wire]]:
         slots = self.state_slots if like is self.state else self.result_slots
         numbers = shapes.numbers(value, like)
-        return numbers, vectors.columns(self.cx, value, _filled(like, _bind(slots, numbers)))
+        return numbers, vectors.columns(self.cx, value, _filled(like, shapes.bind(slots, numbers)))
 
     def _explore(self) -> list[_Step]:
         """Evaluate the body once for each path that makes the call."""
@@ -162,7 +158,7 @@ class _Loop:
             if force(arguments[position]) is not force(self.arguments[position]):
                 raise error
         numbers, wires = self._state_of(arguments)
-        result = _filled(self.returned, _bind(self.state_slots, numbers))
+        result = _filled(self.returned, shapes.bind(self.state_slots, numbers))
         self.cx.emit(ir.Hole(self, tuple(numbers)), wires, shapes.wires(result))
         return result
 
@@ -188,7 +184,7 @@ class _Loop:
         if not self.steps:
             return self.function.body(self.arguments, self._no_call)
         initial, starts = self._state_of(self.arguments)
-        at_start = expr.Substitution(_bind(self.state_slots, initial))
+        at_start = expr.Substitution(shapes.bind(self.state_slots, initial))
         passed = self._by_path([step.passed for step in self.steps])
 
         # Solved with the unknowns standing for their first values, which keeps the proofs small.
@@ -201,13 +197,13 @@ class _Loop:
             [slot.renamed(name) for slot, name in zip(self.state_slots, firsts, strict=True)],
         )
         actual = expr.Substitution(dict(zip(firsts, at_start.values.values(), strict=True)))
-        guard = expr.substitute(self._guard(), _bind(self.state_slots, general))
+        guard = expr.substitute(self._guard(), shapes.bind(self.state_slots, general))
         count, searched = self._count(clock, guard, actual)
         guard, solution = actual(guard), list(map(actual, general))
-        during = _bind(self.state_slots, solution)
+        during = shapes.bind(self.state_slots, solution)
 
         cut = self._cut(passed, guard if searched else expr.TRUE)
-        last = _bind(self.state_slots, [clock.at(e, count) for e in solution])
+        last = shapes.bind(self.state_slots, [clock.at(e, count) for e in solution])
         state = _filled(self.state, last)
         ends = [wire.type for wire in shapes.wires(state)]
         down = sweeps.Range(clock.index, count)
@@ -220,7 +216,7 @@ class _Loop:
         base = self.function.body(self._with_state(shapes.rewired(state, wires)), self._no_call)
         numbers = shapes.numbers(base, self.result)
         starts = vectors.columns(
-            cx, base, _filled(self.result, last | _bind(self.result_slots, numbers))
+            cx, base, _filled(self.result, last | shapes.bind(self.result_slots, numbers))
         )
 
         clock = recurrences.Clock(clock.index, count)
@@ -228,9 +224,9 @@ class _Loop:
         solution = recurrences.solve(
             clock, self.result_slots, list(map(expr.Substitution(during), returned)), numbers
         )
-        during |= _bind(self.result_slots, list(map(clock.before_step, solution)))
-        during |= _bind(self.outcome_slots, solution)
-        final = _bind(self.result_slots, [clock.at(e, expr.ZERO) for e in solution])
+        during |= shapes.bind(self.result_slots, list(map(clock.before_step, solution)))
+        during |= shapes.bind(self.outcome_slots, solution)
+        final = shapes.bind(self.result_slots, [clock.at(e, expr.ZERO) for e in solution])
         result = _filled(self.result, {**at_start.values, **final})
         ends = [wire.type for wire in shapes.wires(result)]
         up = sweeps.Range(clock.index, count, backward=True)
@@ -260,13 +256,13 @@ class _Loop:
         return count, trips.searched
 
     def _cut(self, passed: Sequence[Expr], hint: Expr) -> lanes.Cut:
-        following = _bind(self.state_slots, passed)
+        following = shapes.bind(self.state_slots, passed)
         names = [expr.fresh_name("n") for _ in self.result_slots]
         self.outcome_slots = [
             Slot(name, slot.indices, slot.renamed(name))
             for slot, name in zip(self.result_slots, names, strict=True)
         ]
-        outcome = _bind(self.result_slots, [slot.value for slot in self.outcome_slots])
+        outcome = shapes.bind(self.result_slots, [slot.value for slot in self.outcome_slots])
         paths = [step.path for step in self.steps]
         if hint is not expr.TRUE and self._has_vectors():
             reason = f"`{self.function.name}` calls itself at each step of its loop"

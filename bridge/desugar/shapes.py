@@ -262,6 +262,10 @@ def slots(shape: Value) -> list[Slot]:
     return found
 
 
+def bind(unknowns: Sequence[Slot], values: Sequence[Expr]) -> dict[str, expr.Replacement]:
+    return {slot.name: slot.holding(e) for slot, e in zip(unknowns, values, strict=True)}
+
+
 def numbers(value: Value, like: Value) -> list[Expr]:
     """The value's numbers, one for each in `like`, in terms of the indices of `like`."""
     if not any(isinstance(leaf, Number) for leaf, _ in leaves(like)):

@@ -15,7 +15,8 @@ class Survey:
     """`static` are the arguments that every recursive call passes on unchanged.
 
     `matched` is the argument on which the body starts by matching. An `arithmetic` definition
-    takes and returns numbers alone, and a `proof` returns an equality.
+    takes and returns numbers alone, and a `proof` returns an equality. `loops` counts the calls
+    of recursive definitions that inlining it would meet.
     """
 
     parameters: tuple[str, ...]
@@ -25,6 +26,8 @@ class Survey:
     matched: int | None
     arithmetic: bool
     proof: Data | None
+    monomorphic: bool
+    loops: int
 
 
 def telescope(type_: core.Term) -> tuple[list[core.Pi], core.Term]:
@@ -36,25 +39,55 @@ def telescope(type_: core.Term) -> tuple[list[core.Pi], core.Term]:
     return binders, type_
 
 
-def survey(program: Program, definition: Definition) -> Survey:
-    parameters, body = _lambdas(definition.body)
-    calls = list(_calls(body, definition.name))
-    static = frozenset(
-        position
-        for position, name in enumerate(parameters)
-        if all(position < len(args) and _is_variable(args[position], name) for args in calls)
-    )
-    first = _bare(body.scrutinee) if isinstance(body, core.Case) else None
-    matched = next((i for i, name in enumerate(parameters) if first == core.Var(name)), None)
-    binders, result = telescope(definition.type)
-    arithmetic = (
-        0 < len(binders) == len(parameters)
-        and all(_numeric(program, binder.domain) for binder in binders)
-        and _numeric(program, result)
-    )
-    data = _declaration(program, result)
-    proof = data if data and data.role == "equality" else None
-    return Survey(tuple(parameters), body, bool(calls), static, matched, arithmetic, proof)
+class Surveyor:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._done: dict[str, Survey] = {}
+        self._open: set[str] = set()
+
+    def __call__(self, definition: Definition) -> Survey:
+        if definition.name not in self._done:
+            self._open.add(definition.name)
+            self._done[definition.name] = self._survey(definition)
+            self._open.remove(definition.name)
+        return self._done[definition.name]
+
+    def _survey(self, definition: Definition) -> Survey:
+        program = self.program
+        parameters, body = _lambdas(definition.body)
+        uses = list(_uses(body))
+        calls = [args for name, args in uses if name == definition.name]
+        static = frozenset(
+            position
+            for position, name in enumerate(parameters)
+            if all(position < len(args) and _is_variable(args[position], name) for args in calls)
+        )
+        first = _bare(body.scrutinee) if isinstance(body, core.Case) else None
+        binders, result = telescope(definition.type)
+        arithmetic = (
+            0 < len(binders) == len(parameters)
+            and all(_numeric(program, binder.domain) for binder in binders)
+            and _numeric(program, result)
+        )
+        data = _declaration(program, result)
+        proof = data if data and data.role == "equality" else None
+        used = (program.globals[name] for name, _ in uses if name not in self._open)
+        inner = sum(self(entry).loops for entry in used if isinstance(entry, Definition))
+        return Survey(
+            parameters=tuple(parameters),
+            body=body,
+            recursive=bool(calls),
+            static=static,
+            matched=next((i for i, p in enumerate(parameters) if first == core.Var(p)), None),
+            arithmetic=arithmetic,
+            proof=proof,
+            monomorphic=not any(_is_kind(binder.domain) for binder in binders),
+            loops=0 if arithmetic or proof else inner + bool(calls),
+        )
+
+
+def _is_kind(type_: core.Term) -> bool:
+    return telescope(type_)[1] == core.Builtin("Type")
 
 
 def _declaration(program: Program, type_: core.Term) -> Data | None:
@@ -101,15 +134,15 @@ def _is_variable(term: core.Term, name: str) -> bool:
     )
 
 
-def _calls(body: core.Term, name: str) -> Iterator[list[core.Term]]:
-    """The arguments at each use of a global."""
+def _uses(body: core.Term) -> Iterator[tuple[str, list[core.Term]]]:
+    """Each use of a global, with its arguments."""
     pending = [body]
     while pending:
         head, args = _spine(pending.pop())
         pending += args
         match head:
-            case core.Global(used) if used == name:
-                yield args
+            case core.Global(name):
+                yield name, args
             case core.Lam(body=inner) | core.Select(dictionary=inner):
                 pending.append(inner)
             case core.Pair(left, right):

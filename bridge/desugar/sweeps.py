@@ -87,7 +87,7 @@ def require_throughout(
 
 def without_aliases(statements: Sequence[Statement]) -> tuple[list[Statement], dict[Wire, Wire]]:
     renamed: dict[Wire, Wire] = {}
-    rewriter = ir.Rewriter(lambda e: e, renamed)
+    rewriter = ir.Rewriter(lambda e: e, lambda wire: renamed.get(wire, wire))
     kept = []
     for statement in statements:
         if statement.operation == ir.Rewire("alias"):

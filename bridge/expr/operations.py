@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import floor, gcd, lcm
 
 from bridge.errors import DomainError, LimitError
@@ -15,6 +16,7 @@ from bridge.expr.terms import (
     ZERO,
     Atom,
     Expr,
+    Number,
     Operand,
     const,
     lift,
@@ -24,6 +26,7 @@ from bridge.limits import MAX_NUMBER_BITS
 
 REAL_FUNCTIONS = ("sin", "cos", "exp", "log", "sqrt")
 _MAX_EXPANDED_POWER = 8
+_REMEMBERED = 1 << 15
 
 
 def _make(op: str, *args: Expr, real: bool = False) -> Expr:
@@ -47,6 +50,7 @@ def _natural_atom(atom: Atom) -> bool:
     return atom.op in CONDITIONS or atom.op == "first"
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def is_natural(e: Expr) -> bool:
     """Whether it is a natural number by its form alone."""
     return e.whole and all(c > 0 for c in e.terms.values()) and all(map(_natural_atom, e.atoms()))
@@ -58,9 +62,11 @@ def is_condition(e: Expr) -> bool:
     return e is TRUE or e is FALSE or (atom is not None and atom.op in CONDITIONS)
 
 
-def _scaled(e: Expr) -> tuple[Expr, Fraction]:
+def _scaled(e: Expr) -> tuple[Expr, Number]:
     """A positive multiple of `e` whose variable part has coprime coefficients; and its constant."""
     coefficients = [c for m, c in e.terms.items() if m]
+    if e.whole and gcd(*map(int, coefficients)) == 1:
+        return e - e.offset, e.offset
     scale = lcm(*(c.denominator for c in coefficients))
     factor = Fraction(scale, gcd(*(int(c * scale) for c in coefficients)))
     return Expr({m: c * factor for m, c in e.terms.items() if m}), e.offset * factor
@@ -73,7 +79,11 @@ def _on_condition(body: Expr, holds_at_zero: bool, holds_at_one: bool) -> Expr:
 
 
 def ge(a: Operand, b: Operand) -> Expr:
-    e = lift(a) - b
+    return _at_least_zero(lift(a) - b)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _at_least_zero(e: Expr) -> Expr:
     if e.constant is not None:
         return const(int(e.constant >= 0))
     if e.real:
@@ -104,7 +114,11 @@ def gt(a: Operand, b: Operand) -> Expr:
 
 
 def eq(a: Operand, b: Operand) -> Expr:
-    e = lift(a) - b
+    return _is_zero(lift(a) - b)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _is_zero(e: Expr) -> Expr:
     if e.constant is not None:
         return const(int(e.constant == 0))
     if e.real:
@@ -125,6 +139,7 @@ def nonzero(e: Expr) -> Expr:
     return e if is_condition(e) else negate(eq(e, 0))
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def negate(condition: Expr) -> Expr:
     atom = condition.atom
     if atom is None or atom.op not in CONDITIONS:

@@ -12,7 +12,7 @@ from functools import lru_cache
 from math import gcd
 
 from bridge.expr import operations as ops
-from bridge.expr.binders import open_binder
+from bridge.expr.binders import affine, open_binder, substitute
 from bridge.expr.terms import CONDITIONS, FALSE, TRUE, ZERO, Atom, Expr, Monomial, of, var
 
 _MAX_BRANCHES = 600
@@ -25,7 +25,7 @@ Rows = dict[tuple[tuple[int, int], ...], int]
 @lru_cache(maxsize=1 << 16)
 def refutable(conditions: tuple[Expr, ...]) -> bool:
     """True only if the conditions cannot all hold. The last is taken to be the interesting one."""
-    return _Search().refute(list(conditions), _Branch())
+    return _Search(conditions).refute(list(conditions), _Branch())
 
 
 class _Branch:
@@ -48,7 +48,8 @@ class _Branch:
 
 
 class _Search:
-    def __init__(self) -> None:
+    def __init__(self, conditions: tuple[Expr, ...]) -> None:
+        self.conditions = conditions
         self.unknowns: dict[Monomial, int] = {}
         self.budget = _MAX_BRANCHES
 
@@ -121,6 +122,8 @@ class _Search:
                 self.add(1 - term, branch.rows)
                 branch.numeric.append(term)
                 branch.choices.append((term, ops.negate(term)))
+            elif term.atom.op == "first":
+                pending.extend(_search_meaning(term.atom, self.conditions))
             else:
                 pending.extend(_meaning(term.atom))
 
@@ -185,6 +188,26 @@ def _consequences(atom: Atom, value: Expr) -> Iterator[Expr]:
                 inside = ops.lt(var(binder.names[0]), args[0])
                 if refutable((inside, ops.lt(binder.inner[0], ZERO))):
                     yield ops.ge(value, 0)
+
+
+def _search_meaning(atom: Atom, conditions: Iterable[Expr]) -> Iterator[Expr]:
+    """Of a `first` that is bounded, and so has a value wherever it stands."""
+    binder, value = open_binder(atom), of(atom)
+    index, found = binder.names[0], binder.inner[0]
+    tests = (part.atom for part in ops.parts(found, "or"))
+    lines = [affine(test.args[0], index) for test in tests if test and test.op == "ge"]
+    rising = [line for line in lines if line and (line[1].constant or 0) > 0]
+    if not rising:
+        return
+    yield substitute(found, {index: value})
+    for start, slope in rising:
+        yield ops.any_of((ops.eq(value, 0), ops.lt(start + slope * (value - 1), 0)))
+    for condition in conditions:
+        # A loop's index is known by its bound: `k < first(…)`.
+        test = condition.atom
+        earlier = value - 1 - test.args[0] if test and test.op == "ge" else None
+        if earlier is not None and earlier.atom is not None and earlier.atom.op == "var":
+            yield ops.implies(condition, ops.negate(substitute(found, {index: earlier})))
 
 
 def _insert(rows: Rows, row: dict[int, int], constant: int) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
 from typing import ClassVar, TypeAlias
 from weakref import WeakValueDictionary
@@ -102,10 +103,11 @@ class Expr:
     _rank: tuple[str, int] | None
 
     def __new__(cls, terms: dict[Monomial, Number]) -> Expr:
-        terms = {m: _tidy(c) for m, c in terms.items() if c}
+        terms = {m: c for m, c in terms.items() if c}
         key = frozenset(terms.items())
         expr = cls._pool.get(key)
         if expr is None:
+            terms = {m: _tidy(c) for m, c in terms.items()}
             expr = cls._pool[key] = super().__new__(cls)
             expr.terms, expr._rank = terms, None
             free: frozenset[str] = frozenset()
@@ -173,8 +175,11 @@ class Expr:
         return Expr({m: -c for m, c in self.terms.items()})
 
     def __sub__(self, other: Operand) -> Expr:
+        other = lift(other)
+        if not other.terms:
+            return self
         terms = dict(self.terms)
-        for monomial, coefficient in lift(other).terms.items():
+        for monomial, coefficient in other.terms.items():
             terms[monomial] = terms.get(monomial, 0) - coefficient
         return Expr(terms)
 
@@ -183,6 +188,8 @@ class Expr:
 
     def __mul__(self, other: Operand) -> Expr:
         other = lift(other)
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
         if len(self.terms) * len(other.terms) > MAX_TERMS:
             raise LimitError(f"an expression has more than {MAX_TERMS} terms")
         terms: dict[Monomial, Number] = {}
@@ -226,6 +233,7 @@ def _factor_order(factor: tuple[Atom, int]) -> tuple[object, ...]:
     return factor[0].rank, factor[0].name, id(factor[0])
 
 
+@lru_cache(maxsize=1 << 10)
 def const(value: Number) -> Expr:
     return Expr({(): value})
 

@@ -26,6 +26,7 @@ class DpqFile(File):
         self.program = load_program(
             path, include=options.include, dialect=options.dialect, gates=options.gates
         )
+        self._shared = desugar.Shared(self.program)
         super().__init__(path, options, self.program.own)
 
     def parameters(self, name: str) -> Mapping[str, Sort] | None:
@@ -47,7 +48,8 @@ class DpqFile(File):
 
     def _translate(self, name: str, at: Mapping[str, Any]) -> Verdict:
         try:
-            return self._checked(name, desugar.desugar(self.program, name, at, self.options.limits))
+            term = desugar.desugar(self.program, name, at, self.options.limits, self._shared)
+            return self._checked(name, term)
         except Exception as error:
             refusal = as_fault(error)
         missing = {

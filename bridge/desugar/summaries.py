@@ -1,0 +1,111 @@
+"""Evaluate a definition once, for all arguments, and then copy the outcome at each call.
+
+For arithmetic that finds its closed form. For a definition with many loops it saves finding them
+again, which would otherwise take time exponential in the depth of the calls.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from attrs import frozen
+
+from bridge import expr
+from bridge.desugar import ir, shapes, vectors
+from bridge.desugar.context import Context, UnreachableError
+from bridge.desugar.inhabit import Inhabitant, ShapelessError, equality
+from bridge.desugar.shapes import ShapeError
+from bridge.desugar.spines import Spine
+from bridge.desugar.values import Choice, Data, Lazy, LinearFunction, Value, force
+from bridge.errors import OutsideError
+from bridge.expr import Expr, Facts
+
+
+@frozen
+class Summary:
+    arguments: Value
+    statements: tuple[ir.Statement, ...]
+    result: Value
+
+
+# By definition and spine; None where there is none. It may serve a whole program.
+Summaries: TypeAlias = dict[tuple[str, Spine], Summary | None]
+
+
+def summarise(
+    cx: Context,
+    typed: Callable[[Callable[[int, Lazy], Lazy]], Value],
+    call: Callable[[Sequence[Lazy]], Value],
+) -> Summary | None:
+    """None unless the definition takes and returns only numbers, wires and proofs."""
+    arguments: list[Value] = []
+
+    def assume(left: Lazy, right: Lazy) -> None:
+        cx.require(equality(force(left), force(right)), "an `Eq` argument holds")
+
+    def argument(position: int, type_: Lazy) -> Lazy:
+        arguments.append(Inhabitant(cx, on_equality=assume)(type_))
+        if any(isinstance(leaf, LinearFunction) for leaf, _ in shapes.leaves(arguments[-1])):
+            raise ShapeError
+        return arguments[-1]
+
+    try:
+        with cx.afresh() as statements:
+            typed(argument)
+            result = call(arguments)
+            if not shapes.plain(result):
+                return None
+            if not shapes.wires(result):
+                result = shapes.map_numbers(result, lambda e: _tidy(cx.facts, e))
+    except (OutsideError, UnreachableError, ShapeError, ShapelessError):
+        return None
+    return Summary(Data("", tuple(arguments)), tuple(statements), result)
+
+
+def _tidy(facts: Facts, e: Expr) -> Expr:
+    return facts.shorten(e) if expr.is_condition(e) else facts.simplify(e)
+
+
+class _Renaming(dict[ir.Wire, ir.Wire]):
+    def __missing__(self, wire: ir.Wire) -> ir.Wire:
+        self[wire] = ir.new_wire(wire.type, wire.name)
+        return self[wire]
+
+
+def instantiate(cx: Context, summary: Summary, arguments: Sequence[Lazy]) -> Value | None:
+    """None if the arguments do not have the summary's shape."""
+    given = Data("", tuple(map(force, arguments)))
+    if any(isinstance(leaf, Choice) for leaf, _ in shapes.leaves(given)):
+        return None
+    try:
+        numbers = shapes.numbers(given, summary.arguments)
+    except ShapeError:
+        return None
+    values = shapes.bind(shapes.slots(summary.arguments), numbers)
+    loops = (s.operation for s in ir.walk(summary.statements))
+    indices = {o.index: expr.fresh_name(o.index) for o in loops if isinstance(o, ir.Sweep)}
+    fill = expr.Substitution(values | {old: expr.var(new) for old, new in indices.items()})
+    columns = vectors.columns(cx, given, shapes.map_numbers(summary.arguments, fill))
+    formal = shapes.wires(summary.arguments)
+    renaming = _Renaming(
+        (old, ir.Wire(new.name, old.type)) for old, new in zip(formal, columns, strict=True)
+    )
+    rewriter = ir.Rewriter(fill, renaming.__getitem__, indices)
+    for statement in map(rewriter.statement, summary.statements):
+        cx.step()
+        if isinstance(need := statement.operation, ir.Require):
+            with cx.at(statement.span):
+                cx.require(need.condition, need.reason)
+        else:
+            cx.statements.append(statement)
+    wires = shapes.wires(summary.result)
+
+    def number(e: Expr) -> Expr:
+        # A polynomial brings nothing new to simplify, and a size must keep the form in its type.
+        plain = wires or not any(atom.args for atom in e.atoms())
+        return fill(e) if plain else cx.facts.simplify(fill(e))
+
+    return shapes.rewired(
+        shapes.map_numbers(summary.result, number), map(renaming.__getitem__, wires)
+    )
