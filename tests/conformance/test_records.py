@@ -14,7 +14,7 @@ from bridge.run.circuit import Circuit, Operation
 from bridge.verify.channels import compare
 from bridge.verify.networks import Network, from_circuit
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*full_reduce")
+pytestmark = pytest.mark.filterwarnings("ignore:.*ground")
 
 FOLDER = Path(__file__).parent
 PROGRAMS, REJECTED = (
@@ -22,7 +22,7 @@ PROGRAMS, REJECTED = (
     for name in ("programs.jsonl", "rejected.jsonl")
 )
 SIGNATURES = {name: signature for name, signature in TABLE}
-TWO_CALLS = "binary tree"
+TWO_CALLS = "divide and conquer"
 
 
 def recorded_network(instance):

@@ -1,0 +1,143 @@
+import json
+
+import pytest
+
+import bridge
+from tests.cli.programs import (
+    BROKEN,
+    DOUBLE,
+    FIRST,
+    FOREVER,
+    LAYER,
+    MASK,
+    PHASE,
+    TWICE,
+    program,
+)
+
+
+def verdicts(done):
+    files = json.loads(done.out)["files"]
+    return {d["name"]: d for file in files for d in file["definitions"]}
+
+
+def kinds(done):
+    return {name: d["verdict"] for name, d in verdicts(done).items()}
+
+
+def test_the_table(cli, write):
+    done = cli("check", write("a.dpq", program(LAYER, DOUBLE, TWICE)))
+    assert done.out == (
+        "a.dpq\n"
+        "  definition  verdict  parameters  wires   nodes  extensions\n"
+        "  layer       family   n           n -> n      1\n"
+        "  double      helper\n"
+        "  twice       outside  n\n"
+    )
+    assert done.status == 3
+
+
+def test_outside_has_a_place_and_a_way_out(cli, write):
+    done = cli("check", write("a.dpq", program(TWICE)), "--json")
+    (diagnostic,) = verdicts(done)["twice"]["diagnostics"]
+    assert (diagnostic["file"], diagnostic["line"]) == ("a.dpq", 19)
+    assert f"a.dpq:19:{diagnostic['column']}" in done.err
+    assert "`twice` is outside the fragment" in done.err
+    assert "--at" in diagnostic["help"]
+
+
+def test_values_unroll_what_does_not_roll(cli, write):
+    done = cli("check", write("a.dpq", program(LAYER, TWICE, PHASE)), "--json", "--at", "n=5")
+    assert kinds(done) == {"layer": "family", "twice": "unrolled", "phase": "family"}
+    assert [d["parameters"] for d in verdicts(done).values()] == [[], [], ["k", "flip"]]
+    assert (done.status, done.err) == (0, "")
+
+
+def test_values_outside_the_domain_are_invalid(cli, write):
+    done = cli("check", write("a.dpq", program(FIRST, LAYER)), "--json", "--at", "n=0")
+    assert kinds(done) == {"onFirst": "outside", "layer": "family"}
+    assert done.status == 1
+    assert "no diagram at these values" in done.err
+
+
+def test_a_circuit_that_never_ends_stops_nothing_else(cli, write):
+    done = cli("check", write("a.dpq", program(FOREVER, LAYER)), "--json", "--max-steps", "20000")
+    assert kinds(done) == {"forever": "outside", "never": "outside", "layer": "family"}
+    assert done.status == 3
+    assert "--max-steps" in done.err
+
+
+@pytest.mark.parametrize("fault", [KeyError("lost"), RecursionError(), MemoryError()])
+def test_a_fault_of_ours_stays_in_its_definition(cli, write, monkeypatch, fault):
+    from bridge import desugar
+
+    sound = desugar.desugar
+
+    def faulty(program, name, at, limits):
+        if name == "layer":
+            raise fault
+        return sound(program, name, at, limits)
+
+    monkeypatch.setattr(desugar, "desugar", faulty)
+    path = write("a.dpq", program(LAYER, PHASE))
+    done = cli("check", path, "--json")
+    assert kinds(done) == {"layer": "outside", "phase": "family"}
+    assert ("internal error" in done.err) == isinstance(fault, KeyError)
+    assert kinds(cli("check", path, "--json", "--at", "n=2"))["layer"] == "unrolled"
+
+
+def test_no_family_rests_on_an_ill_typed_term(cli, write, monkeypatch):
+    from bridge import desugar
+    from bridge.lambd import terms, types
+
+    copy = terms.Lam(terms.Name("q", types.QUBIT), terms.Pair(terms.Var("q"), terms.Var("q")))
+    monkeypatch.setattr(desugar, "desugar", lambda *_: copy)
+    path = write("a.dpq", program(LAYER))
+    done = cli("check", path, "--json")
+    assert kinds(done) == {"layer": "outside"}
+    assert "type checker" in done.err
+    assert kinds(cli("check", path, "--json", "--at", "n=2")) == {"layer": "unrolled"}
+
+
+def test_strict_refuses_the_extensions_that_check_lists(cli, write):
+    gate = "\ngate Mystery : Qubit -> Qubit\n\nodd : !(Qubit -> Qubit)\nodd q = Mystery q\n"
+    path = write("a.dpq", program(LAYER, gate))
+    found = verdicts(cli("check", path, "--json"))
+    (extension,) = found["odd"]["extensions"]
+    assert found["layer"]["extensions"] == []
+    done = cli("check", path, "--json", "--strict")
+    assert (kinds(done), done.status) == ({"layer": "family", "odd": "outside"}, 3)
+    assert extension in done.err
+
+
+def test_the_core_parses_back_to_the_same_families(cli, write):
+    path = write("a.dpq", program(LAYER, DOUBLE, PHASE, MASK, FIRST, TWICE))
+    core = write("a.lambd", cli("check", path, "--show-core").out)
+    assert cli("check", core).status == 0
+    assert list(bridge.translate(core)) == ["layer", "phase", "mask", "onFirst"]
+    assert cli("translate", core).out == cli("translate", path).out
+    assert verdicts(cli("check", path, "--show-core", "--json"))["layer"]["core"].startswith("def")
+
+
+def test_several_files(cli, write):
+    paths = write("a.dpq", program(TWICE)), write("b.dpq", program(BROKEN)), "absent.dpq"
+    done = cli("check", *paths, write("c.dpq", program(PHASE)), "--json", "--at", "k=2")
+    document = json.loads(done.out)
+    assert [file["status"] for file in document["files"]] == [3, 1, 1, 0]
+    assert document["files"][1]["diagnostics"][0]["line"] == 16
+    assert document["summary"]["failed"] == 2
+    assert done.status == 1
+    assert "absent.dpq" in done.err
+
+
+def test_a_name_must_be_in_one_of_the_files(cli, write):
+    paths = write("a.dpq", program(LAYER)), write("b.dpq", program(PHASE, TWICE))
+    assert kinds(cli("check", *paths, "--json", "-d", "phase")) == {"phase": "family"}
+    assert cli("check", *paths, "-d", "absent").status == 2
+    assert cli("check", *paths, "--at", "absent=1").status == 2
+
+
+def test_an_ill_typed_lambd_file_is_invalid(cli, write):
+    done = cli("check", write("a.lambd", "def fine := H\ndef wrong := H H\n"))
+    assert done.status == 1
+    assert "a.lambd:2:" in done.err

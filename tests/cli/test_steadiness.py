@@ -1,0 +1,93 @@
+"""Long programs and limits, from end to end. The benchmark has their times."""
+
+import json
+import re
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import bridge
+from bridge import limits
+from tests.benchmarks import workloads
+from tests.benchmarks.cases import CORPUS
+from tests.cli.programs import FOREVER, LAYER, TWICE, program
+
+
+def phases(zx):
+    return [vertex.get("phase") for vertex in json.loads(zx.to_pyzx_json())["vertices"]]
+
+
+@pytest.fixture
+def shallow(monkeypatch):
+    """No more stack than Python starts with, so that recursion on length would fail."""
+    monkeypatch.setattr(limits, "_FRAMES", 0)
+    assert sys.getrecursionlimit() < 5000
+
+
+def main_of(path):
+    bridge.dump(bridge.translate(path, definitions=["main"]), "out.yaml")
+    return bridge.load("out.yaml")["main"].instantiate()
+
+
+def test_a_long_let(write, shallow):
+    zx = main_of(write("a.dpq", workloads.long_let(6000)))
+    assert sum(Fraction(phase or 0) for phase in phases(zx)) % 2 == Fraction(2000, 4) % 2
+    assert zx.to_networkx().number_of_nodes() > 4000
+
+
+@pytest.mark.parametrize("workload", [workloads.long_vector, workloads.long_parameter])
+def test_a_long_vector(write, shallow, workload):
+    graph = main_of(write("a.dpq", workload(10_000))).to_pyzx()
+    states = [graph.phase(*graph.neighbors(output)) for output in graph.outputs()]
+    assert states == [int(i % 3 == 0) for i in range(10_000)]
+
+
+def test_the_yaml_does_not_grow_with_n(cli, write):
+    small, large = (
+        cli("translate", write("a.dpq", workloads.boxed_qft(n)), "-I", CORPUS, "-d", "main").out
+        for n in (40, 1_000_000)
+    )
+    assert "1000000" in large
+    assert small.count("\n") == large.count("\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "status", "cause"),
+    [
+        (LAYER, "export --to pyzx --at n=1000000000", 1, "--max-size"),
+        (LAYER, "export --to graphml --at n=10^400", 1, "--max-size"),
+        (LAYER, "draw --at n=1000000000", 1, "--max-size"),
+        (LAYER, "export --to qasm --at n=1000000000", 1, "--max-steps"),
+        (TWICE, "translate --at n=1000000000 --max-steps 50000", 3, "--max-steps"),
+        (FOREVER, "translate -d never --max-steps 50000", 3, "--max-steps"),
+        (f"f q = {'(' * 200_000}H q{')' * 200_000}", "translate", 1, "nest"),
+    ],
+    ids=["pyzx", "graphml", "draw", "qasm", "unrolled", "endless", "brackets"],
+)
+def test_past_a_limit_there_is_a_cause_and_no_output(cli, write, text, line, status, cause):
+    done = cli(*line.split(), write("a.dpq", program(text)), "-o", "out")
+    assert (done.status, cause in done.err) == (status, True), done.err
+    assert "internal error" not in done.err
+    assert not Path("out").exists()
+
+
+def test_a_tower_in_a_width(cli, write):
+    text = cli("translate", write("a.dpq", program(LAYER))).out
+    path = write("a.yaml", re.sub(r'(a\d): "n"', r"\1: 2^2^n", text))
+    done = cli("export", path, "--at", "n=100", "--to", "pyzx")
+    assert (done.status, "bits" in done.err) == (1, True), done.err
+
+
+def test_yaml_aliases_are_not_expanded(cli, write):
+    lines = ["a0: &a0 [x]"] + [f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]" for i in range(1, 30)]
+    done = cli("export", write("a.yaml", "\n".join(lines)), "--to", "yaml")
+    assert (done.status, "a.yaml:1:" in done.err) == (1, True), done.err
+
+
+def test_a_tiny_phase_is_exact_or_refused(cli, write):
+    path = write("a.dpq", program("\nf : !(Nat -> Qubit -> Qubit -> Qubit * Qubit)\nf = R\n"))
+    assert "2^20000" in cli("translate", path, "--at", "n=20001").out
+    done = cli("export", path, "--at", "n=20001", "--to", "pyzx")
+    assert (done.status, done.out, "digits" in done.err) == (1, "", True)
