@@ -135,9 +135,8 @@ class Checker(Context):
         type_ = self.parameter_type(term.type)
         if not arguments:
             raise Unapplied(term.name, type_)
-        value = self.conform(arguments[0], type_, f"the argument for `{expr.hint_of(term.name)}`")
         with self.scope():
-            self.bind_parameter(term.name, value)
+            self.bind_parameter(term.name, arguments[0], type_)
             return self.applied(term.body, arguments[1:])
 
     def _app(self, term: terms.App) -> Typed:

@@ -124,7 +124,10 @@ class Context:
         yield
         self._lowest_level, self.in_adjoint = outer
 
-    def bind_parameter(self, name: str, value: Parameter) -> None:
+    def bind_parameter(self, name: str, value: Parameter, type_: Type | None = None) -> None:
+        """Expressions were simplified on the promise that a name of type Nat is natural."""
+        wanted = type_ or parameters.type_of(value)
+        value = self.conform(value, wanted, f"the value of `{hint_of(name)}`")
         self._parameters = self._parameters.extended(name, value)
         self._bind(name, None)
 

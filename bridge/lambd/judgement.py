@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from bridge import expr
-from bridge.expr import Expr
 from bridge.lambd import parameters
 from bridge.lambd.checker import Checker, Unapplied, type_of
 from bridge.lambd.names import Namer
-from bridge.lambd.region import Region, element
-from bridge.lambd.terms import Require, Term
+from bridge.lambd.terms import Term
 from bridge.lambd.typed import Judgement
-from bridge.lambd.types import BOOL, Arrow, Lolli, Tensor, Type, Vec
+from bridge.lambd.types import BOOL, Arrow, Type
 from bridge.limits import deep
 
 # A term is asked for its type, its extensions and its diagram in turn, and is checked once.
@@ -45,7 +43,7 @@ def _judge(term: Term) -> Judgement:
         arguments = tuple(parameters.unknown(name, type_) for name, type_ in declared)
         region.names = names = frozenset(name for name, _ in declared)
         for (_, type_), argument in zip(declared, arguments, strict=True):
-            _require_lengths(region, type_, given=True)
+            region.require_lengths(type_, given=True)
             if type_ == BOOL:
                 region.facts = region.facts.assume(expr.le(argument.body, 1))
         try:
@@ -54,28 +52,8 @@ def _judge(term: Term) -> Judgement:
         except Unapplied as needed:
             declared.append((Namer(expr.RESERVED | names).plain(needed.name), needed.type))
     result = type_of(body)
-    _require_lengths(region, result, given=False)
+    region.require_lengths(result, given=False)
     for name, type_ in reversed(declared):
         result = Arrow(name, type_, result)
     used = tuple(sorted(checker.extensions, key=str.lower))
     return Judgement(result, tuple(declared), tuple(region.requirements), body, used)
-
-
-def _require_lengths(region: Region, type_: Type, given: bool) -> None:
-    """The checker takes the lengths of given vectors to be natural, so the domain must say so."""
-    for condition in _lengths(region, type_, given):
-        region.require(Require(condition, "the length of a vector cannot be negative"))
-
-
-def _lengths(region: Region, type_: Type, given: bool) -> list[Expr]:
-    match type_:
-        case Tensor(left, right):
-            return _lengths(region, left, given) + _lengths(region, right, given)
-        case Lolli(argument, result):
-            return _lengths(region, argument, not given) + _lengths(region, result, given)
-        case Vec(_, length, hint):
-            inside, index = region.below(hint or expr.fresh_name("i"), length)
-            inner = _lengths(inside, element(type_, index), given)
-            own = [expr.ge(length, 0)] if given and not region.facts.natural(length) else []
-            return own + [expr.for_all(index, length, condition) for condition in inner]
-    return []

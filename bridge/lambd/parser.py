@@ -7,6 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from bridge.errors import BridgeError, Diagnostic, Note, Source, Span
+from bridge.expr.text import is_name
 from bridge.lambd import terms, types
 from bridge.lambd.judgement import check
 from bridge.lambd.reader import Definition, TermReader
@@ -54,7 +55,8 @@ def _definitions(source: Source) -> dict[str, Term]:
         places[name] = reader.span(token)
         definitions[name] = reader.definition(body)
         if signature is not None:
-            claim = _ascribed(name, definitions[name].term, reader.type(signature), places[name])
+            label = name if is_name(name) else "definition"
+            claim = _ascribed(label, definitions[name].term, reader.type(signature), places[name])
             try:
                 check(claim)
             except BridgeError as error:

@@ -51,10 +51,7 @@ def bind_state(context: Context, pattern: Pattern, type_: Type) -> typed.Pattern
 def bind_parameter(context: Context, pattern: Pattern, value: Parameter) -> None:
     match pattern:
         case Name(name, annotation):
-            if annotation is not None:
-                wanted = context.parameter_type(annotation)
-                value = context.conform(value, wanted, f"`{expr.hint_of(name)}`")
-            context.bind_parameter(name, value)
+            context.bind_parameter(name, value, annotation and context.parameter_type(annotation))
         case ConsPattern() | NilPattern() if value.axes:
             length = parameters.length(value)
             heads, tail = _spine(context, pattern, length)

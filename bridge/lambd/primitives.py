@@ -196,6 +196,7 @@ def _adjoint(call: Call) -> Type:
     (function,) = call.arguments
     if not isinstance(function, Lolli):
         call.context.fail("`adjoint` needs a function, not `{}`", function)
+    call.context.region.require_lengths(function, given=False)
     return Lolli(function.result, function.argument)
 
 

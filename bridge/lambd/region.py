@@ -10,7 +10,7 @@ from bridge.expr import Expr, Facts
 from bridge.expr.binders import open_binder
 from bridge.lambd.terms import Require
 from bridge.lambd.typed import Variable
-from bridge.lambd.types import Lolli, Tensor, Type, Vec
+from bridge.lambd.types import Base, Lolli, Tensor, Type, Vec
 
 _MAX_CASES = 256
 
@@ -68,6 +68,28 @@ class Region:
                     pending += (left, right)
                 case Vec(_, length, _) if not expr.is_natural(length):
                     self.lengths[length] = None
+
+    def require_lengths(self, type_: Type, given: bool) -> None:
+        """Where nothing well typed supplies a vector, the domain must make its length natural.
+
+        That is so for a value that is `given`, and for the arguments of one that is not.
+        """
+        for condition in self._doubtful_lengths(type_, given):
+            self.require(Require(condition, "the length of a vector cannot be negative"))
+
+    def _doubtful_lengths(self, type_: Type, given: bool) -> list[Expr]:
+        match type_:
+            case Tensor(left, right) | Lolli(left, right):
+                on_left = self._doubtful_lengths(left, given != isinstance(type_, Lolli))
+                return on_left + self._doubtful_lengths(right, given)
+            case Vec(inner, length, hint):
+                own = [expr.ge(length, 0)] if given and not self.natural(length) else []
+                if isinstance(inner, Base):
+                    return own
+                inside, index = self.below(hint or expr.fresh_name("i"), length)
+                found = inside._doubtful_lengths(element(type_, index), given)
+                return own + [expr.for_all(index, length, condition) for condition in found]
+        return []
 
     def proves(self, condition: Expr) -> bool:
         return self._holds(lambda facts: facts.proves(condition)) or self._by_cases(condition)

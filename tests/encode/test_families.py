@@ -120,6 +120,7 @@ def test_a_function_that_is_an_argument_runs_backwards():
         ('let require {n != 2} "not two" in H', [0, 1, 3, 4], "not two"),
         ('ifz n - 2 then H else let require {n >= 4} "long" in H', [0, 1, 2, 4], "long"),
         ('compose @n (for k in 0..n do let require {k*k != 4} "no" in H)', [0, 1, 2], "no"),
+        ("adjoint (λv : Vec Unit {n - 2}. drop @{n - 2} v)", [2, 3, 4], "cannot be negative"),
         ("Rz @n", [1, 2, 3, 4], "cannot be 0"),
         ("λv : Vec Q {n - 2}. v", [2, 3, 4], "cannot be negative"),
     ],

@@ -82,6 +82,8 @@ REFUSED = [
     (f"{QS} split @1 @(n - 1) qs", "has length `n`"),
     ("λ'n : Nat. 0..{n - 1}", "not known to be a natural number"),
     ("λ'n : Nat. (λ'm : Nat. m) @{n - 1}", "not known to be a natural number"),
+    ("λ'n : Nat. let k = {n - 1} in {max(k, 0)}", "not known to be a natural number"),
+    ("λ'n : Nat. for k in {n - 1} :: VNil[Nat] do k", "not known to be a natural number"),
     ("λ'n : Nat. (λ'b : Bool. b) @n", "not known to be 0 or 1"),
     ("(λ'v : Vec Nat 2. v) @(0..3)", "`Vec Nat 2` is needed"),
     ("λ'x : Real. 0..x", "`Nat` is needed"),

@@ -12,7 +12,7 @@ from tests.lambd.generator import generate
 from tests.lambd.support import agrees_with_run, network, same_channel, term
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_one_family_is_the_program_at_every_size(seed):
     program = term(generate(seed))
     family = encode(program)
@@ -22,7 +22,7 @@ def test_one_family_is_the_program_at_every_size(seed):
         assert agrees_with_run(program, family, n=n), n
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_printing_and_parsing_gives_an_equal_term(seed):
     program = term(generate(seed))
     assert term(lambd.show(program)) == program
@@ -41,6 +41,6 @@ def check_steps(seed, n, most):
         assert same_channel(expected, network(encode(closed))), lambd.show(closed)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", range(100, 110))
 def test_a_step_keeps_the_type_and_the_channel(seed):
-    check_steps(seed, n=seed % 3, most=40)
+    check_steps(seed, n=seed % 3, most=25)

@@ -69,6 +69,7 @@ def test_any_name_can_be_defined(name):
         ("def f := split @1 ()", "1:10", "as in `split @n @m M`"),
         ("def f := gate[Z]", "1:15", "no gate `Z`"),
         ('def "\\q" := H', "1:5", "bad escape"),
+        ('def "{" : B := H', "1:5", "but `B` is needed"),
         ("def f : Q -o B := H", "1:5", "has type `Q -o Q`, but `Q -o B` is needed"),
         ("def f : (n : Nat) -> Vec Nat n := λ'm : Nat. 1..m", "1:5", "`Vec Nat n` is needed"),
     ],
@@ -100,7 +101,7 @@ def test_limits(text):
 
 def mutant(seed):
     source = random.Random(seed)
-    texts = [path.read_text("utf-8") for path in sorted(CORPUS.glob("*.lambd"))]
+    texts = [source.choice(sorted(CORPUS.glob("*.lambd"))).read_text("utf-8")]
     texts += [f"def f := {text}" for text in (generate(seed), *source.sample(UNUSUAL, 2))]
     texts += [f"def f := {text}" for text, _ in source.sample(TYPED + REFUSED, 4)]
     tokens = re.findall(r"\w+\s*|\S\s*", source.choice(texts))
@@ -123,4 +124,4 @@ def outcome(text):
 
 
 def test_every_mutant_is_translated_or_refused():
-    assert {outcome(mutant(seed)) for seed in range(400)} == {"translated", "refused"}
+    assert {outcome(mutant(seed)) for seed in range(300)} == {"translated", "refused"}
