@@ -6,17 +6,12 @@ by copying itself for every terminal, which is too slow, so the table is run her
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from attrs import define
-from lark import Lark
-from lark.lexer import Lexer
-from lark.parsers.lalr_analysis import Shift
 
-from bridge.resources import grammar
 from bridge.syntax.lexer import Token
+from bridge.syntax.table import load_table
 
 
 @define(eq=False)
@@ -27,44 +22,10 @@ class Tree:
     children: list[Any]
 
 
-class _Rule(NamedTuple):
-    name: str
-    size: int
-    splices: bool  # it has parts whose rules start with `_`, which come as plain lists
-    shape: str  # "list" for such a rule, "child" where a `?` rule has one part, else "tree"
-
-
-class _NoLexer(Lexer):
-    def __init__(self, configuration: object) -> None:
-        pass
-
-    def lex(self, lexer_state: Any, parser_state: Any) -> Iterator[Any]:
-        return iter(())
-
-
-@cache
-def _table() -> tuple[dict[int, dict[str, Any]], int, int]:
-    """For each state and symbol the next state or a rule; then the first and last states."""
-    parser = Lark(grammar("dpq.lark"), parser="lalr", lexer=_NoLexer, maybe_placeholders=False)
-    setup = parser.parse_interactive("").parser_state.parse_conf
-    rules = {}
-    for rule in parser.rules:
-        name, size = str(rule.origin.name), len(rule.expansion)
-        splices = any(symbol.name.startswith("_") for symbol in rule.expansion)
-        single = rule.options.expand1 and size == 1 and not splices
-        shape = "list" if name.startswith("_") else "child" if single else "tree"
-        rules[id(rule)] = _Rule(name, size, splices, shape)
-    table = {
-        state: {str(s): to if action is Shift else rules[id(to)] for s, (action, to) in row.items()}
-        for state, row in setup.states.items()
-    }
-    return table, setup.start_state, setup.end_state
-
-
 class Automaton:
     def __init__(self) -> None:
-        self._table, start, self._end = _table()
-        self._states = [start]
+        self._table, self._end = load_table()
+        self._states = [0]
         self.values: list[Any] = []
 
     def feed(self, token: Token) -> bool:

@@ -75,10 +75,11 @@ class Declarations(Expressions):
         implicit = tuple(map(self.binder, atoms)) if after_arrow else ()
         parameters = tuple(map(self.atom, after_arrow[0].children if after_arrow else atoms))
         of, inverse = self.expression(body), None
-        if isinstance(of, ast.Annotated):
-            if not (isinstance(of.type, ast.Name) and of.type.text[0].isupper()):
+        match of:
+            case ast.Annotated(_, wires, ast.Name() as other) if other.text[0].isupper():
+                of, inverse = wires, other
+            case ast.Annotated():
                 raise self.fault(body, "a gate's second colon is followed by its inverse's name")
-            of, inverse = of.term, of.type
         controlled = bool(_named(tree, "CONTROLLED"))
         span = self.span(tree)
         return ast.Gate(span, name, implicit, parameters, of, inverse, controlled, _flags(tree))

@@ -139,8 +139,18 @@ def _is_bound(tokens: list[Token], index: int) -> bool:
     left = _first_past([t for t in before if t.line == token.line], names)
     right = _first_past(after, names)
     if right == "COLON":
-        return left in ("", "LPAR", "LBRACE", "LET", "WHERE")
+        return _is_binder(after) if left == "LPAR" else left in ("", "LBRACE", "LET", "WHERE")
     return left in ("LAMBDA", "FORALL") or (left == "UPPER" and right == "ARROW")
+
+
+def _is_binder(rest: list[Token]) -> bool:
+    """From the rest of its line, whether `(x : A)` binds `x`, or only annotates it."""
+    depth = 1
+    for token in rest:
+        depth += (token.type == "LPAR") - (token.type == "RPAR")
+        if depth <= 0 and token.type not in ("WORD", "RPAR"):
+            return depth == 0 and token.text in ("->", "*", "=", ".", "where")
+    return False
 
 
 def _first_past(tokens: list[Token], skipped: frozenset[str]) -> str:

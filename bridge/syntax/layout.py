@@ -10,8 +10,9 @@ from __future__ import annotations
 from attrs import define
 
 from bridge.errors import BridgeError, Diagnostic, Note, Source, Span
+from bridge.limits import MAX_NESTING
 from bridge.syntax.automaton import Automaton, Tree
-from bridge.syntax.lexer import CLOSERS, FIXED, OPENERS, Token
+from bridge.syntax.lexer import CLOSERS, FIXED, OPENERS, Token, too_deep
 
 _ARGUMENTS = frozenset(
     ("WORD", "UPPER", "BUILTIN", "NATURAL", "REAL", "UNDERSCORE", "LPAR", "LSQB", "LIDIOM")
@@ -111,6 +112,8 @@ class Layout:
             if token.type == "OF":
                 self._require_right(following, self._cases.pop(), "a branch", "the word `case`")
             self._open.append(_Block(token.type, following, self.index))
+            if len(self._open) > MAX_NESTING:
+                raise too_deep(self._span(token))
         elif isinstance(inner, _Block) and inner.word == "OF" and inner.in_pattern:
             inner.in_pattern = False
             self._require_right(following, self._tokens[inner.item], "a body", "its pattern")

@@ -155,23 +155,27 @@ def test_ghz(n):
     assert_proportional(matrix("ghz", "ghz", n=n), np.eye(2**n)[0] + np.eye(2**n)[-1])
 
 
-@pytest.mark.filterwarnings("ignore:.*full_reduce")
-@pytest.mark.parametrize("n", [1, 2])
-def test_teleportation_is_the_identity_whatever_is_measured(n):
+def doubled(zx):
+    """The map on density matrices: the graph beside its conjugate, joined at each ground."""
+    both, place = pyzx.Graph(), {}
+    for sign in (1, -1):
+        for vertex in zx.vertices():
+            place[sign, vertex] = both.add_vertex(zx.type(vertex), phase=sign * zx.phase(vertex))
+        for edge in zx.edges():
+            both.add_edge(tuple(place[sign, end] for end in zx.edge_st(edge)), zx.edge_type(edge))
+    for vertex in zx.grounds():
+        both.add_edge((place[1, vertex], place[-1, vertex]))
+    both.set_inputs(tuple(place[sign, vertex] for sign in (1, -1) for vertex in zx.inputs()))
+    both.set_outputs(tuple(place[sign, vertex] for sign in (1, -1) for vertex in zx.outputs()))
+    return both
+
+
+@pytest.mark.filterwarnings("ignore:this instance measures")
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_teleportation_is_the_identity_channel(n):
     zx = graph("teleport", "teleport", n=n)
-    grounds = sorted(zx.grounds())
-    possible = 0
-    for outcome in product((0, 1), repeat=len(grounds)):
-        branch = zx.clone()
-        for vertex, value in zip(grounds, outcome, strict=True):
-            branch.set_ground(vertex, False)
-            other = 3 - branch.type(vertex)  # Z for X, and X for Z
-            branch.add_edge((vertex, branch.add_vertex(other, phase=value)))
-        pyzx.full_reduce(branch)
-        if not branch.scalar.is_zero:
-            possible += 1
-            assert_proportional(matrix_of(branch), np.eye(2**n))
-    assert possible == 4**n
+    assert zx.grounds()
+    assert_proportional(matrix_of(doubled(zx)), np.eye(4**n))
 
 
 @pytest.mark.parametrize(("n", "steps"), [(0, 1), (1, 2), (3, 0), (4, 1), (3, 2)])

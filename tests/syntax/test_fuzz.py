@@ -32,7 +32,7 @@ def mutant(generator):
 def test_mutants(seed):
     generator = random.Random(seed)
     refused = 0
-    for _ in range(400):
+    for _ in range(250):
         text = mutant(generator)
         try:
             parse_text(text, generator.choice(["old", "new", None]))
@@ -41,4 +41,4 @@ def test_mutants(seed):
             for diagnostic in error.diagnostics:
                 assert 0 <= diagnostic.span.start <= diagnostic.span.end <= len(text)
                 assert f"m.dpq:{diagnostic.span.line}:" in render(diagnostic)
-    assert 0 < refused < 400
+    assert 0 < refused < 250

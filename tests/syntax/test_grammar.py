@@ -64,7 +64,7 @@ DECLARATIONS = {
         "(Class C [(Binder [a] Type)] [(Signature + a) (Signature m a)])"
     ),
     "instance C T": "(Instance (C T))",
-    "instance C T where\n  m x = x\n  (+) = add": "(Instance (C T) [(Method m [x] x) (Method + add)])",
+    "instance C T where\n  m x = x\n  (+) = f": "(Instance (C T) [(Method m [x] x) (Method + f)])",
     "(<+>) : T\n(<+>) x y = x": "(Definition <+> T [x y] x)",
     "f a . (C a) (x y : a) = x": "(Inferred f [(Binder [a] Type)] [(C a) (Binder [x y] a)] x)",
     "infixr 3 <+>\nf = a <+> b <+> c * d": "(Inferred f (Tensor (<+> a (<+> b c)) d))",

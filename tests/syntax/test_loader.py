@@ -113,6 +113,8 @@ DIALECTS = {
     "f = dynlift b": "new",
     "f = controlled c": "new",
     "f = g 0.5": "new",
+    "f = g (pi : T) q": "new",
+    "f = (dynlift b : Bool)": "new",
     "f = a `g` b": "new",
     "f : Real n -> T\nf = g": "new",
     "f : A ->\n  Real n -> T\nf = g": "new",
@@ -130,7 +132,8 @@ DIALECTS = {
     "data T = Rot Nat | W\nf = Rot 1": None,
     "f = let (control, x) = g in control": None,
     "f : T\nf control = control": None,
-    "f (init : T) = init": None,
+    "f (init : T) (x : T) = init": None,
+    "f = \\(init : T) -> init": None,
     "f = do\n  measure <- m\n  measure": None,
     "f = case x of\n     K one two -> one": None,
 }
