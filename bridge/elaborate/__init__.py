@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
+from attrs import field, frozen
+
 from bridge import limits
-from bridge.core.program import Program
+from bridge.core.program import Interface, Program
 from bridge.elaborate.gate_bodies import gate_bodies
 from bridge.elaborate.modules import Elaborator
-from bridge.errors import BridgeError, LimitError
+from bridge.elaborate.values import Symbol
+from bridge.errors import BridgeError, LimitError, Span
 from bridge.syntax import Loaded, load_modules
-from bridge.syntax.ast import Dialect
+from bridge.syntax.ast import Dialect, Module
 
 __all__ = ["load_program"]
 
@@ -32,19 +35,44 @@ def load_program(
         try:
             return _elaborate(loaded, gates)
         except BridgeError as error:
-            # Where the text fits both dialects, the types may still fit only the later one.
-            if loaded.assumed and not isinstance(error, LimitError):
-                with suppress(BridgeError):
-                    return _elaborate(load_modules(path, include, "new", gates), gates)
-            raise
+            if not loaded.assumed or isinstance(error, LimitError):
+                raise
+            first = error
+        # Where the text fits both dialects, the types may still fit the later one better.
+        try:
+            return _elaborate(load_modules(path, include, "new", gates), gates)
+        except BridgeError as second:
+            raise (second if _places(second) < _places(first) else first) from None
 
     return limits.deep(load)
 
 
+def _places(error: BridgeError) -> set[Span | None]:
+    return {diagnostic.span for diagnostic in error.diagnostics}
+
+
+@frozen
+class _Imports:
+    """Modules, identified by all that decides their meaning."""
+
+    dialect: Dialect
+    texts: tuple[tuple[str, str, bool], ...]
+    modules: tuple[Module, ...] = field(eq=False)
+
+
+@lru_cache(maxsize=4)
+def _library(imports: _Imports) -> tuple[Elaborator, list[dict[Symbol, Interface | None]]]:
+    """Files that are translated together mostly share their imports."""
+    elaborator = Elaborator(imports.dialect)
+    return elaborator, [elaborator.module(module) for module in imports.modules]
+
+
 def _elaborate(loaded: Loaded, gates: str | PathLike[str] | None) -> Program:
-    elaborator = Elaborator(loaded.dialect)
-    main = loaded.modules[-1]
-    defined = [elaborator.module(module, interfaces=module is main) for module in loaded.modules]
+    *imported, main = loaded.modules
+    texts = tuple((module.source.name, module.source.text, module.bundled) for module in imported)
+    library, defined = _library(_Imports(loaded.dialect, texts, tuple(imported)))
+    elaborator = library.copy()
+    defined = [*defined, elaborator.module(main, interfaces=True)]
     own = {symbol.name: interface for symbol, interface in defined[-1].items()}
     elaborator.symbols.allow_shadowing()
     defined += [elaborator.module(module) for module in loaded.further]

@@ -121,8 +121,6 @@ def unknown_function(context: Context) -> v.Pi:
 def _referent(context: Context, expr: ast.Name | ast.Builtin) -> Local | Symbol:
     if isinstance(expr, ast.Builtin):
         return context.substitutes.get(expr.name) or builtin_symbol(context, expr.name, expr.span)
-    if expr.text in v.BUILT_IN_CLASSES and expr.text not in context.symbols.visible:
-        return builtin_symbol(context, expr.text, expr.span)
     return context.lookup(expr)
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from bridge.core import terms as core
 from bridge.core.terms import Arg, Mode, Term
-from bridge.elaborate import values as v
 from bridge.elaborate.context import Context
 from bridge.elaborate.values import Symbol
 from bridge.errors import Span
@@ -55,6 +56,7 @@ def _exists_box() -> Term:
     return core.Pi(_A.name, TYPE, _forall([_B], _wires([_A], _given("Parameter", [_B], family))))
 
 
+@cache
 def _circuit_type(name: str) -> Term | None:
     circuit, function = _circ(_A, _B), core.Bang(arrows(_A, _B))
     rest: Term
@@ -107,8 +109,7 @@ def _classical_type(context: Context, name: str, span: Span) -> Term:
 
 
 def builtin_symbol(context: Context, name: str, span: Span) -> Symbol:
-    """Types are made on first use, as some mention `Nat` or `Bool`, which programs declare."""
+    """The symbol, with its type made afresh: some mention `Nat`, which each program declares."""
     symbol = context.symbols.builtin(name)
-    if symbol.type is v.UNKNOWN:
-        symbol.type = context.evaluate(_circuit_type(name) or _classical_type(context, name, span))
+    symbol.type = context.evaluate(_circuit_type(name) or _classical_type(context, name, span))
     return symbol

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from attrs import define
 
-from bridge.core.program import Data, Object
+from bridge.core.program import Object
 from bridge.core.terms import Mode
 from bridge.elaborate import values as v
 from bridge.elaborate.evaluate import REDUCTION
@@ -232,12 +232,13 @@ class Solver:
         if item.depth > _DEEPEST_INSTANCE:
             raise fault(f"the search for an instance for {item.user} does not end", item.span)
         owner = v.symbol_of(item.constraint)
-        assert owner is not None and owner.instances is not None
-        if owner.faulty:
+        assert owner is not None
+        instances = unifier.symbols.instances[owner]
+        if owner in unifier.symbols.incomplete:
             raise Cascade
         start, mark = unifier.clock, len(unifier.trail)
         possible: list[Symbol | tuple[Value, Value]] = []
-        candidates: list[Symbol | tuple[Value, Value]] = [*reversed(item.givens), *owner.instances]
+        candidates: list[Symbol | tuple[Value, Value]] = [*reversed(item.givens), *instances]
         for candidate in candidates:
             head, evidence, premises = self._open(candidate, item)
             if unifier.attempt(head, item.constraint):
@@ -291,8 +292,8 @@ class Solver:
         message = f"{item.user} needs an instance {show(item.constraint)}, and there is none"
         owner = v.symbol_of(item.constraint)
         notes = []
-        if owner and owner.instances and isinstance(owner.entry, Data):
-            heads = ", ".join(f"`{other.name.strip('[]')}`" for other in owner.instances)
+        if owner and (instances := self.unifier.symbols.instances.get(owner)):
+            heads = ", ".join(f"`{other.name.strip('[]')}`" for other in instances)
             notes.append(Note(f"the instances declared so far are {heads}"))
         args = [self.unifier.reduce(arg) for arg in v.operands(item.constraint)]
         help = "declare that instance above this definition" if item.evidence else None

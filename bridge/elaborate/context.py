@@ -130,6 +130,9 @@ class Context(Unifier, ABC):
         return found
 
     def _unbound(self, name: ast.Name) -> BridgeError:
+        if name.text in v.BUILT_IN_CLASSES:
+            message = f"`{name.text}` is a built-in class, which can only stand before `=>`"
+            return fault(message, name.span)
         message = f"`{name.text}` is not defined"
         for local, _, named in reversed(self._bound):
             if not named and written(local.name) == name.text and local.span != name.span:

@@ -75,6 +75,9 @@ class Flags:
     _faults: dict[Span | None, Diagnostic] = field(factory=dict)
     _calls: int = 0
 
+    def copy(self, symbols: Symbols) -> Flags:
+        return Flags(symbols, self._summaries.copy(), refused=self._refused.copy())
+
     def faults(self, symbol: Symbol) -> list[Diagnostic]:
         self._subject, self._site, self._faults, self._calls = symbol, symbol.span, {}, 0
         self._active = set()

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from attrs import evolve
+
 from bridge.core import terms as core
 from bridge.core.terms import Mode, Term
 from bridge.elaborate import values as v
 from bridge.elaborate.context import Context
 from bridge.elaborate.messages import Describer, fault
-from bridge.elaborate.values import Local, Value
+from bridge.elaborate.values import BUILT_IN_CLASSES, Local, Value
 from bridge.syntax import ast
 
 Former: TypeAlias = (
@@ -40,11 +42,11 @@ def bind_all(context: Context, binders: Iterable[ast.Binder | ast.Expr], mode: M
 
 
 def constraint_of(context: Context, expr: ast.Expr) -> Value:
+    head = expr.function if isinstance(expr, ast.App) else None
+    if isinstance(expr, ast.App) and isinstance(head, ast.Name) and head.text in BUILT_IN_CLASSES:
+        return type_of(context, evolve(expr, function=ast.Builtin(head.span, head.text)))
     constraint = type_of(context, expr)
-    symbol = v.symbol_of(constraint)
-    if v.builtin_of(constraint) not in v.BUILT_IN_CLASSES and not (
-        symbol and symbol.instances is not None
-    ):
+    if v.symbol_of(constraint) not in context.symbols.instances:
         raise fault(f"{Describer(context)(constraint)} is not a class constraint", expr.span)
     return constraint
 

@@ -21,7 +21,7 @@ from bridge.syntax import ast
 
 def declare_class(checker: Checker, declaration: ast.Class) -> None:
     owner, variables = declare_former(checker, declaration.name, declaration.binders)
-    owner.instances = []
+    checker.symbols.instances[owner] = ()
     dictionary = checker.assume(applied_to(owner, variables), declaration.span)
     telescope = [*variables, (dictionary, Mode.INSTANCE)]
     for index, method in enumerate(declaration.methods):
@@ -51,11 +51,10 @@ def declare_instance(checker: Checker, declaration: ast.Instance, attempt: Attem
         evident += [] if v.is_traceless(head) else telescope[-1:]
         head = checker.open(head.closure, Applied(telescope[-1][0]))
     owner = _class_of(checker, declaration, head)
-    assert owner.instances is not None
 
     label = Describer(checker)(head).strip("`")
     instance = checker.symbols.hidden(f"[{label}]", type, declaration.type.span)
-    owner.instances.append(instance)
+    checker.symbols.instances[owner] += (instance,)
     dictionary = Applied(instance, tuple((Applied(local), mode) for local, mode in evident))
     written = {method.name.text: method for method in declaration.methods}
     for selector in owner.methods:
@@ -91,12 +90,10 @@ def _check_method(method: ast.Method, symbol: Symbol, checker: Checker) -> None:
 
 def _class_of(checker: Checker, declaration: ast.Instance, head: Value) -> Symbol:
     span, shown = declaration.type.span, Describer(checker)(head)
-    if (name := v.builtin_of(head)) in v.BUILT_IN_CLASSES:
-        raise fault(f"`{name}` is built in, and takes no instances", span)
     owner = v.symbol_of(head)
-    if owner is None or owner.instances is None:
+    if owner is None or owner not in checker.symbols.instances:
         raise fault(f"{shown} is not a class constraint", span)
-    for other in owner.instances:
+    for other in checker.symbols.instances[owner]:
         # As in dpq, a later instance may be more general: the earlier is then tried first.
         if checker.attempt(checker.solver.open_instance(other.type)[0], head):
             note = Note("this instance covers it", other.span)

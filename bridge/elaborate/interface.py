@@ -77,7 +77,7 @@ class _Survey:
     def _is_action(self, type: Value) -> bool:
         """Whether `do` works on this type."""
         bind = self.context.symbols.visible.get("bind")
-        instances = (bind and bind.owner and bind.owner.instances) or []
+        instances = self.context.symbols.instances[bind.owner] if bind and bind.owner else ()
         heads = [self.context.solver.open_instance(instance.type)[0] for instance in instances]
         monads = [v.symbol_of(arg) for head in heads for arg in v.operands(head)]
         return v.symbol_of(type) is not None and v.symbol_of(type) in monads

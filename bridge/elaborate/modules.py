@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 
 from attrs import evolve
@@ -26,6 +27,12 @@ class Elaborator:
         self.symbols = Symbols()
         self.flags = Flags(self.symbols) if dialect == "new" else None
         self.faults: list[Diagnostic] = []
+
+    def copy(self) -> Elaborator:
+        other = copy(self)
+        other.symbols, other.faults = self.symbols.copy(), self.faults.copy()
+        other.flags = self.flags and self.flags.copy(other.symbols)
+        return other
 
     def module(
         self, module: ast.Module, interfaces: bool = False
@@ -58,9 +65,11 @@ class Elaborator:
         symbols = self.symbols
         if isinstance(declaration, ast.Instance):
             owner = symbols.visible.get(_class_name(declaration.type))
-            if owner and owner.instances is not None:
-                declared = any(other.span == declaration.type.span for other in owner.instances)
-                owner.faulty |= not declared
+            declared = (
+                [instance.span for instance in symbols.instances.get(owner, ())] if owner else []
+            )
+            if owner and declaration.type.span not in declared:
+                symbols.incomplete.add(owner)
         for name in names:
             # A definition whose signature is sound can still be used.
             if not (isinstance(declaration, ast.Definition) and name in symbols.visible):

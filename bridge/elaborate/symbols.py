@@ -5,7 +5,7 @@ from __future__ import annotations
 from bridge.core import terms as core
 from bridge.core.program import Constructor, Data, Gate, Object
 from bridge.core.terms import Arg, Term
-from bridge.elaborate.values import UNKNOWN, Applied, Symbol, Value
+from bridge.elaborate.values import BUILT_IN_CLASSES, UNKNOWN, Applied, Symbol, Value
 from bridge.errors import BridgeError, Diagnostic, Note, Span
 from bridge.syntax import ast
 
@@ -26,10 +26,19 @@ class Symbols:
         self.visible: dict[str, Symbol] = {}
         self.builtins: dict[str, Symbol] = {}
         self.roles: dict[str, Symbol] = {}
+        # Every class with its instances; `incomplete` ones lack an instance that was faulty.
+        self.instances: dict[Symbol, tuple[Symbol, ...]] = {}
+        self.incomplete: set[Symbol] = set()
         self.broken: set[str] = set()
         # What the current file declares further down.
         self.ahead: dict[str, Span] = {}
         self.shadowable: set[str] = set()
+
+    def copy(self) -> Symbols:
+        """A symbol does not change once its declaration is over, so copies share them."""
+        other = Symbols()
+        vars(other).update({name: table.copy() for name, table in vars(self).items()})
+        return other
 
     def allow_shadowing(self) -> None:
         """Lets a further file define the names so far anew, without disturbing their users.
@@ -45,6 +54,10 @@ class Symbols:
         return self.builtins[name]
 
     def declare(self, name: ast.Name, type: Value) -> Symbol:
+        if name.text in BUILT_IN_CLASSES:
+            raise BridgeError(
+                Diagnostic(f"`{name.text}` is the name of a built-in class", name.span)
+            )
         earlier = self.visible.get(name.text)
         if earlier and name.text not in self.shadowable:
             notes = (Note("it was first defined here", earlier.span),) if earlier.span else ()

@@ -62,7 +62,6 @@ class Symbol:
     is_vector: bool = False
     # Classes and instances have `methods`. A selector has its class's arity and its own position.
     methods: tuple[Symbol, ...] = ()
-    instances: list[Symbol] | None = None
     selects: tuple[int, int] | None = None
     owner: Symbol | None = None
 

@@ -6,6 +6,7 @@ from attrs import evolve
 from bridge.core import terms as core
 from bridge.core.show import show, show_as_written
 from bridge.core.validate import InvalidCore, validate
+from bridge.errors import BridgeError
 from tests.elaborate.support import HERE, load, load_file
 
 
@@ -133,6 +134,31 @@ def test_brackets_mean_the_constructors_in_scope():
 def test_types_choose_the_dialect_when_the_text_does_not():
     assert load("f = reverse (box Qubit H)").dialect == "new"
     assert load("reverse (n : Nat) = n\nf = reverse 1").dialect == "old"
+
+
+def test_errors_are_those_of_the_dialect_that_fits_better():
+    with pytest.raises(BridgeError) as caught:
+        load("f = reverse (box Qubit H)\ng = S True")
+    assert [diagnostic.span.line for diagnostic in caught.value.diagnostics] == [4]
+
+
+def test_a_load_leaves_no_trace_on_the_next(tmp_path):
+    (tmp_path / "Flip.dpq").write_text("module Flip where\nclass Flip a where\n  flip : a -> a\n")
+
+    def loaded(text):
+        (tmp_path / "Main.dpq").write_text(f'module Main where\nimport "Flip.dpq"\n{text}')
+        return load_file(tmp_path / "Main.dpq")
+
+    text = "instance Flip Unit where\n  flip u = u\nf = flip ()"
+    first = loaded(text)
+    with pytest.raises(BridgeError, match="Missing"):
+        loaded("instance Flip Missing")
+    with pytest.raises(BridgeError, match="needs an instance `Flip Unit`"):
+        loaded("f = flip ()")
+    assert loaded(text) == first
+    (tmp_path / "Flip.dpq").write_text("module Flip where\nclass Flip a where\n  flop : a -> a\n")
+    with pytest.raises(BridgeError, match="not a method"):
+        loaded(text)
 
 
 @pytest.mark.parametrize(
