@@ -48,4 +48,4 @@ def run(argv: Sequence[str]) -> int:
         return int(command.run(arguments))
     except Exception as error:
         console.report(as_fault(error).diagnostics)
-        return status_of(error)
+        return int(status_of(error))

@@ -63,7 +63,9 @@ def _write(stream: TextIO | None, chunks: Iterable[str]) -> None:
     try:
         stream.flush()
         for chunk in chunks:
-            stream.buffer.write(chunk.encode(errors="surrogateescape"))
+            data = memoryview(chunk.encode(errors="surrogateescape"))
+            while data:  # an unbuffered stream may take only a part
+                data = data[stream.buffer.write(data) :]
         stream.buffer.flush()
     except OSError:
         # Python flushes at exit, and would complain of what is left in the buffer.

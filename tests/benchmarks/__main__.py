@@ -4,11 +4,13 @@ It prints a Markdown table, and exits with status 1 if a target is missed.
 """
 
 import argparse
+import compileall
 import os
 import platform
 import re
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 from tests.benchmarks.cases import cases
@@ -39,6 +41,8 @@ def main():
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
 
+    # As `pip install` does. An editable install may have no bytecode.
+    compileall.compile_dir(find_spec("bridge").submodule_search_locations[0], quiet=1)
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores;")
     print(f"the median of {options.repeats} runs.\n")
     print("| Work | Measured | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")

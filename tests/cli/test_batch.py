@@ -117,6 +117,7 @@ def test_a_write_that_fails_midway_leaves_no_part(process, write):
     write("out/b.yaml", "earlier")
     done = process(
         *("batch", "in", "-o", "out"),
+        env={"PYTHONDONTWRITEBYTECODE": "1"},  # the limit would cut bytecode short too
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
     )
     assert (done.status, "cannot write out/b.yaml" in done.err) == (1, True)

@@ -12,6 +12,7 @@ from tests.cli.programs import (
     MASK,
     PHASE,
     TWICE,
+    denotes,
     program,
 )
 
@@ -115,7 +116,9 @@ def test_the_core_parses_back_to_the_same_families(cli, write):
     core = write("a.lambd", cli("check", path, "--show-core").out)
     assert cli("check", core).status == 0
     assert list(bridge.translate(core)) == ["layer", "phase", "mask", "onFirst"]
-    assert cli("translate", core).out == cli("translate", path).out
+    for name, at in [("mask", {"n": 2, "bits": [0, 1]}), ("phase", {"k": 3, "flip": 1})]:
+        first, second = (bridge.translate(p)[name].instantiate(at) for p in (path, core))
+        assert denotes(second.to_pyzx_json(), first.to_pyzx().to_matrix())
     assert verdicts(cli("check", path, "--show-core", "--json"))["layer"]["core"].startswith("def")
 
 

@@ -95,7 +95,7 @@ def test_tikz_of_an_instance_or_of_the_family(cli, write):
     path = write("a.dpq", program(LAYER))
     graph = pyzx.Graph.from_tikz(cli("export", path, "--at", "n=3", "--to", "tikz").out)
     assert sum(graph.type(vertex) == 0 for vertex in graph.vertices()) == 6
-    assert "$n$" in cli("export", path, "--to", "tikz").out
+    assert "{n}" in cli("export", path, "--to", "tikz").out
 
 
 def test_what_a_target_loses_is_warned_of(cli, write):

@@ -74,12 +74,14 @@ def test_a_closed_pipe_ends_quietly_with_the_true_status(process, write, line, s
     assert "pipe" not in done.err.lower()
 
 
-def test_a_full_standard_output_is_an_error(process, write):
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_standard_output_is_an_error(process, write, unbuffered):
     resource = pytest.importorskip("resource")
     with open(write("out.yaml", ""), "wb") as output:
         done = process(
             *("translate", write("a.lambd", "def f := H\n")),
             stdout=output,
+            env={"PYTHONUNBUFFERED": unbuffered, "PYTHONDONTWRITEBYTECODE": "1"},
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)),
         )
     assert (done.status, done.err.strip()) == (

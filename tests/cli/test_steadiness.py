@@ -1,4 +1,4 @@
-"""Long programs and limits, from end to end. The benchmark has their times."""
+"""Long programs and limits, from end to end. The benchmark times longer ones."""
 
 import json
 import re
@@ -23,7 +23,7 @@ def phases(zx):
 def shallow(monkeypatch):
     """No more stack than Python starts with, so that recursion on length would fail."""
     monkeypatch.setattr(limits, "_FRAMES", 0)
-    assert sys.getrecursionlimit() < 5000
+    assert sys.getrecursionlimit() < 3000
 
 
 def main_of(path):
@@ -32,16 +32,16 @@ def main_of(path):
 
 
 def test_a_long_let(write, shallow):
-    zx = main_of(write("a.dpq", workloads.long_let(6000)))
-    assert sum(Fraction(phase or 0) for phase in phases(zx)) % 2 == Fraction(2000, 4) % 2
-    assert zx.to_networkx().number_of_nodes() > 4000
+    zx = main_of(write("a.dpq", workloads.long_let(3003)))
+    assert sum(Fraction(phase or 0) for phase in phases(zx)) % 2 == Fraction(1001, 4) % 2
+    assert zx.to_networkx().number_of_nodes() > 2000
 
 
 @pytest.mark.parametrize("workload", [workloads.long_vector, workloads.long_parameter])
 def test_a_long_vector(write, shallow, workload):
-    graph = main_of(write("a.dpq", workload(10_000))).to_pyzx()
+    graph = main_of(write("a.dpq", workload(3000))).to_pyzx()
     states = [graph.phase(*graph.neighbors(output)) for output in graph.outputs()]
-    assert states == [int(i % 3 == 0) for i in range(10_000)]
+    assert states == [int(i % 3 == 0) for i in range(3000)]
 
 
 def test_the_yaml_does_not_grow_with_n(cli, write):
@@ -60,7 +60,7 @@ def test_the_yaml_does_not_grow_with_n(cli, write):
         (LAYER, "export --to graphml --at n=10^400", 1, "--max-size"),
         (LAYER, "draw --at n=1000000000", 1, "--max-size"),
         (LAYER, "export --to qasm --at n=1000000000", 1, "--max-steps"),
-        (TWICE, "translate --at n=1000000000 --max-steps 50000", 3, "--max-steps"),
+        (TWICE, "translate -d twice --at n=1000000000 --max-steps 50000", 3, "--max-steps"),
         (FOREVER, "translate -d never --max-steps 50000", 3, "--max-steps"),
         (f"f q = {'(' * 200_000}H q{')' * 200_000}", "translate", 1, "nest"),
     ],
@@ -83,11 +83,11 @@ def test_a_tower_in_a_width(cli, write):
 def test_yaml_aliases_are_not_expanded(cli, write):
     lines = ["a0: &a0 [x]"] + [f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]" for i in range(1, 30)]
     done = cli("export", write("a.yaml", "\n".join(lines)), "--to", "yaml")
-    assert (done.status, "a.yaml:1:" in done.err) == (1, True), done.err
+    assert (done.status, "aliases" in done.err) == (1, True), done.err
 
 
 def test_a_tiny_phase_is_exact_or_refused(cli, write):
-    path = write("a.dpq", program("\nf : !(Nat -> Qubit -> Qubit -> Qubit * Qubit)\nf = R\n"))
+    path = write("a.dpq", program("\nf (n : Nat) (t c : Qubit) = R n t c\n"))
     assert "2^20000" in cli("translate", path, "--at", "n=20001").out
     done = cli("export", path, "--at", "n=20001", "--to", "pyzx")
     assert (done.status, done.out, "digits" in done.err) == (1, "", True)

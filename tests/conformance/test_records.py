@@ -21,7 +21,7 @@ PROGRAMS, REJECTED = (
     [json.loads(line) for line in (FOLDER / name).read_text().splitlines()]
     for name in ("programs.jsonl", "rejected.jsonl")
 )
-SIGNATURES = {name: signature for name, signature in TABLE}
+SIGNATURES = dict(TABLE.keys())
 TWO_CALLS = "divide and conquer"
 
 
