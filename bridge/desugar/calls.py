@@ -22,7 +22,7 @@ from bridge.expr import Facts
 Enter: TypeAlias = Callable[[Definition, Survey, Sequence[Lazy], Value | None], Value]
 
 _MAX_UNFOLDING = 2000
-_LOOPS_WORTH_A_SUMMARY = 8
+_LOOPS_WORTH_A_SUMMARY = 4
 
 
 @frozen
@@ -48,9 +48,12 @@ class Callee:
         survey = self.survey
         if survey.arithmetic:
             return self._summarised(arguments, ())
-        if self.arity and survey.monomorphic and survey.loops >= _LOOPS_WORTH_A_SUMMARY:
+        if self._at_base(arguments):
+            return self.enter(self.definition, survey, arguments, None)
+        many = survey.recursive or survey.loops >= _LOOPS_WORTH_A_SUMMARY
+        if self.arity and many and not survey.higher_order:
             return self._wait(arguments, self._summarised)
-        if survey.recursive and not self._at_base(arguments):
+        if survey.recursive:
             return self._wait(arguments, self._rolled)
         return self.enter(self.definition, survey, arguments, None)
 
@@ -83,17 +86,38 @@ class Callee:
                 return self._rolled(given, spine)
             return self._body(given, spine, self._rolled)
 
-        key = self.definition.name, spine
+        fixed = {i: arguments[i] for i in self.survey.types | self.survey.dictionaries}
+        instance = self._instance(arguments, spine) if fixed else ()
+        if instance is None:
+            return direct(arguments)
+        key = self.definition.name, spine, instance
         if key not in self.known:
             self.known[key] = None  # for a call from inside itself
             try:
-                summary = summaries.summarise(self.cx, self._typed(spine), direct)
+                summary = summaries.summarise(self.cx, self._typed(spine), fixed, direct)
             finally:
                 del self.known[key]
             self.known[key] = summary
         summary = self.known[key]
-        result = summaries.instantiate(self.cx, summary, arguments) if summary else None
+        varying = [argument for i, argument in enumerate(arguments) if i not in fixed]
+        result = summaries.instantiate(self.cx, summary, varying) if summary else None
         return direct(arguments) if result is None else result
+
+    def _instance(self, arguments: Sequence[Lazy], spine: Spine) -> tuple[str, ...] | None:
+        """The types at which the definition is used, if they mention no size.
+
+        Instances do not overlap, so a dictionary is known by its type.
+        """
+        types = [arguments[position] for position in sorted(self.survey.types)]
+
+        def note(position: int, type_: Lazy) -> Lazy:
+            if position in self.survey.dictionaries:
+                types.append(type_)
+            return arguments[position]
+
+        if self.survey.dictionaries:
+            self._typed(spine)(note)
+        return summaries.spelling(types)
 
     def _rolled(self, arguments: Sequence[Lazy], spine: Spine) -> Value:
         cx, types_open = self.cx, self.cx.in_type

@@ -6,7 +6,8 @@ again, which would otherwise take time exponential in the depth of the calls.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 from attrs import frozen
@@ -17,7 +18,18 @@ from bridge.desugar.context import Context, UnreachableError
 from bridge.desugar.inhabit import Inhabitant, ShapelessError, equality
 from bridge.desugar.shapes import ShapeError
 from bridge.desugar.spines import Spine
-from bridge.desugar.values import Choice, Data, Lazy, LinearFunction, Value, force
+from bridge.desugar.values import (
+    Choice,
+    Data,
+    Dependent,
+    Lazy,
+    LinearFunction,
+    Named,
+    Thunk,
+    Undetermined,
+    Value,
+    force,
+)
 from bridge.errors import OutsideError
 from bridge.expr import Expr, Facts
 
@@ -29,25 +41,48 @@ class Summary:
     result: Value
 
 
-# By definition and spine; None where there is none. It may serve a whole program.
-Summaries: TypeAlias = dict[tuple[str, Spine], Summary | None]
+# By definition, spine and types; None where there is none. It may serve a whole program.
+Summaries: TypeAlias = dict[tuple[str, Spine, tuple[str, ...]], Summary | None]
+
+
+def spelling(types: Sequence[Lazy]) -> tuple[str, ...] | None:
+    """Types in prefix notation, if they are built of type constructors and tensors alone."""
+    words, pending = [], list(types)
+    while pending:
+        match force(pending.pop()):
+            case Named(name, arguments):
+                words.append(name)
+                pending += arguments
+            case Dependent(None, first, second):
+                words.append("*")
+                pending += (first, Thunk(partial(second, Undetermined())))
+            case _:
+                return None
+    return tuple(words)
 
 
 def summarise(
     cx: Context,
     typed: Callable[[Callable[[int, Lazy], Lazy]], Value],
+    fixed: Mapping[int, Lazy],
     call: Callable[[Sequence[Lazy]], Value],
 ) -> Summary | None:
-    """None unless the definition takes and returns only numbers, wires and proofs."""
-    arguments: list[Value] = []
+    """None unless the definition takes and returns only numbers, wires and proofs.
+
+    Its `fixed` arguments, the types and dictionaries, are no part of the summary.
+    """
+    arguments: list[Lazy] = []
+    varying: list[Value] = []
 
     def assume(left: Lazy, right: Lazy) -> None:
         cx.require(equality(force(left), force(right)), "an `Eq` argument holds")
 
     def argument(position: int, type_: Lazy) -> Lazy:
-        arguments.append(Inhabitant(cx, on_equality=assume)(type_))
-        if any(isinstance(leaf, LinearFunction) for leaf, _ in shapes.leaves(arguments[-1])):
-            raise ShapeError
+        if position not in fixed:
+            varying.append(Inhabitant(cx, on_equality=assume)(type_))
+            if any(isinstance(leaf, LinearFunction) for leaf, _ in shapes.leaves(varying[-1])):
+                raise ShapeError
+        arguments.append(fixed[position] if position in fixed else varying[-1])
         return arguments[-1]
 
     try:
@@ -60,7 +95,7 @@ def summarise(
                 result = shapes.map_numbers(result, lambda e: _tidy(cx.facts, e))
     except (OutsideError, UnreachableError, ShapeError, ShapelessError):
         return None
-    return Summary(Data("", tuple(arguments)), tuple(statements), result)
+    return Summary(Data("", tuple(varying)), tuple(statements), result)
 
 
 def _tidy(facts: Facts, e: Expr) -> Expr:

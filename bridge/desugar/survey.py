@@ -16,7 +16,8 @@ class Survey:
 
     `matched` is the argument on which the body starts by matching. An `arithmetic` definition
     takes and returns numbers alone, and a `proof` returns an equality. `loops` counts the calls
-    of recursive definitions that inlining it would meet.
+    of recursive definitions that inlining it would meet. `types` and `dictionaries` are
+    the positions of such arguments.
     """
 
     parameters: tuple[str, ...]
@@ -26,7 +27,9 @@ class Survey:
     matched: int | None
     arithmetic: bool
     proof: Data | None
-    monomorphic: bool
+    types: frozenset[int]
+    dictionaries: frozenset[int]
+    higher_order: bool
     loops: int
 
 
@@ -81,13 +84,13 @@ class Surveyor:
             matched=next((i for i, p in enumerate(parameters) if first == core.Var(p)), None),
             arithmetic=arithmetic,
             proof=proof,
-            monomorphic=not any(_is_kind(binder.domain) for binder in binders),
+            types=frozenset(i for i, b in enumerate(binders) if b.domain == core.Builtin("Type")),
+            dictionaries=frozenset(
+                i for i, b in enumerate(binders) if b.mode is core.Mode.INSTANCE
+            ),
+            higher_order=any(isinstance(b.domain, core.Pi | core.Bang) for b in binders),
             loops=0 if arithmetic or proof else inner + bool(calls),
         )
-
-
-def _is_kind(type_: core.Term) -> bool:
-    return telescope(type_)[1] == core.Builtin("Type")
 
 
 def _declaration(program: Program, type_: core.Term) -> Data | None:
