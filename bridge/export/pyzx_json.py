@@ -33,10 +33,10 @@ def warnings(instance: Instance) -> tuple[Diagnostic, ...]:
         return ()
     return (
         Diagnostic(
-            "this instance measures or discards: PyZX has no tensor or circuit for a graph with"
-            " grounds, and ZXLive does not draw them",
-            help="each ground has two π/3 leaves, which change nothing and stop `full_reduce` from"
-            " deleting it; keep them",
+            "this instance measures or discards: its grounds survive `full_reduce`, but PyZX gives"
+            " it no tensor or circuit, and ZXLive does not draw them",
+            help="keep the two π/3 leaves on each ground: they change nothing, and without them"
+            " PyZX 0.10 can delete it",
         ),
     )
 

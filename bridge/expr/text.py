@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from bridge.errors import LimitError
 from bridge.expr import operations as ops
-from bridge.expr.parsing import Variable, is_name, parse, parse_range
+from bridge.expr.parsing import MAX_BINDER_NESTING, Variable, is_name, parse, parse_range
 from bridge.expr.terms import BINDERS, Atom, Expr, Monomial, Number, hint_of, of
 from bridge.limits import MAX_FILE_BYTES, MAX_NUMBER_BITS
 
@@ -245,6 +245,11 @@ class Scope:
         return self._compare(plus, "!=" if negated else "==", plus - e)
 
     def _binder(self, atom: Atom) -> _Text:
+        if (
+            sum(name[0] == "#" and name.endswith(".0") for name in self._names)
+            >= MAX_BINDER_NESTING
+        ):
+            raise LimitError(f"an expression has more than {MAX_BINDER_NESTING} nested binders")
         index = f"#{atom.height}.0"
         inside = self._with(index, _numbered("ijklm", "i"))
         if atom.op == "first":

@@ -49,9 +49,9 @@ class Setting:
     spent: int = 0
 
     def spend(self, amount: int) -> None:
-        """Strands and loop iterations cost less than vertices do, but they are not free."""
+        """Strands, iterations and their values cost less than vertices, but they are not free."""
         self.spent += amount
-        if self.spent > 5 * self.limits.instance_size:
+        if self.spent > 5 * self.limits.instance_size + 100_000:
             raise too_large(self.limits)
 
 
@@ -165,13 +165,18 @@ class Points:
         return self._naturals[e]
 
     def value(self, e: Expr) -> Column:
-        if e.constant is not None:
-            return e.constant
         if self.size == 0:
             return 0
+        if e.constant is not None:
+            return e.constant
         if e not in self._values:
-            self._values[e] = self._inherited(e) if self._inherits(e) else self._polynomial(e)
+            self._keep(e, self._inherited(e) if self._inherits(e) else self._polynomial(e))
         return self._values[e]
+
+    def _keep(self, key: Expr | Atom, column: Column) -> None:
+        if isinstance(column, np.ndarray | Coded):
+            self.setting.spend(self.size // 2)  # an expression often shares its atom's array
+        self._values[key] = column
 
     def _inherits(self, e: Expr | Atom) -> bool:
         if self.parent is None:
@@ -222,7 +227,7 @@ class Points:
             column = self._inherited(of(atom)) if self._inherits(atom) else self._operation(atom)
             if self.size == 1 and isinstance(column, np.ndarray):
                 column = int(column[0])
-            self._values[atom] = column
+            self._keep(atom, column)
         return self._values[atom]
 
     def _operation(self, atom: Atom) -> Column:
@@ -251,6 +256,10 @@ class Points:
         varies = any(isinstance(arg, np.ndarray) for arg in args)
         if varies and atom.op in _ON_INTEGERS and max(map(_magnitude, args)) < _SAFE:
             return _ON_INTEGERS[atom.op](*args)
+        if atom.op == "at" and len(args) == 1 and isinstance(args[0], np.ndarray):
+            vector = self.setting.values[atom.name]
+            if isinstance(vector, list) and args[0].min() >= 0 and args[0].max() < len(vector):
+                return _looked_up(vector, args[0])
         slots = tuple(map(_slot, range(len(args))))
         return self._applied(of(Atom(atom.op, slots, atom.name, atom.real)), args)
 

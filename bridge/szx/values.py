@@ -56,8 +56,8 @@ def check_values(parameters: Sequence[Parameter], at: Mapping[str, object]) -> d
         for name, length, actual in _lengths(parameter.name, parameter.type, given):
             if length.free <= given.keys() and expr.evaluate(length, given) != actual:
                 wanted = describe(expr.evaluate(length, given))
-                because = f" (its length is {show(length)})" if length.free else ""
-                raise DomainError(f"`{name}` needs {wanted} elements{because}, but has {actual}")
+                because = f", which is {show(length)}" if length.free else ""
+                raise DomainError(f"`{name}` has length {actual}, but needs {wanted}{because}")
     return given
 
 
@@ -135,7 +135,7 @@ def open_lengths(fixed: Iterable[Parameter], given: Mapping[str, Value]) -> Iter
         for name, length, actual in _lengths(parameter.name, parameter.type, given):
             if not length.free <= given.keys() and (length, actual) not in seen:
                 seen.add((length, actual))
-                yield Condition(expr.eq(length, actual), f"`{name}` has {actual} elements")
+                yield Condition(expr.eq(length, actual), f"`{name}` has length {actual}")
 
 
 def replacement(parameter: Parameter, value: Value) -> expr.Replacement:

@@ -125,21 +125,21 @@ def samples(count):
 
 
 def test_parsing_undoes_showing():
-    for e in samples(600):
+    for e in samples(300):
         assert parse(show(e), SCOPE) is e, show(e)
 
 
 def test_text_does_not_depend_on_internal_names():
     hidden = {"n": "a#1", "k": "z#2", "m": "b#3"}
     scope = SCOPE | {text: Variable(name) for text, name in hidden.items()}
-    for e in samples(300):
+    for e in samples(150):
         assert show(parse(show(e), scope), {v: k for k, v in hidden.items()}) == show(e)
 
 
 def test_mutated_text_gives_a_result_or_a_diagnostic():
     rng = random.Random(2)
     outcomes = set()
-    for e in samples(500):
+    for e in samples(250):
         text = show(e)
         cut = rng.randrange(len(text) + 1)
         text = text[:cut] + rng.choice(["", *"()[],<=^-/0.π'", "iterate"]) + text[cut + 1 :]

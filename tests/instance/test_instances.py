@@ -114,10 +114,10 @@ def test_no_two_vertices_share_a_place():
         ("qft", {"n": 1.5}, "`n` must be a natural number"),
         ("qft", {"n": "3"}, "`n` must be a natural number"),
         ("shuffle", {"n": 0, "w": []}, "it needs n >= 1"),
-        ("shuffle", {"n": 2, "w": [1]}, "`w` needs 2 elements"),
+        ("shuffle", {"n": 2, "w": [1]}, "`w` has length 1, but needs 2, which is n"),
         ("shuffle", {"n": 1, "w": 1}, "`w` must be a list"),
         ("phases", {"n": 0, "on": 2, "t'": []}, "`on` must be 0 or 1"),
-        ("phases", {"n": 2, "on": 0, "t'": [[], []]}, r"`t'\[1\]` needs 1 element"),
+        ("phases", {"n": 2, "on": 0, "t'": [[], []]}, r"`t'\[1\]` has length 0, but needs 1"),
         ("phases", {"n": 2, "on": 0, "t'": [[], [float("nan")]]}, "finite real"),
     ],
 )
@@ -156,3 +156,12 @@ def test_the_limit_counts_vertices():
     assert len(instantiate(KEPT["qft"], {"n": 10}, Limits(instance_size=200)).kind) == 200
     with pytest.raises(LimitError):
         instantiate(KEPT["qft"], {"n": 10}, Limits(instance_size=199))
+
+
+def test_nothing_in_an_empty_box_is_evaluated():
+    f = family(
+        """{in: [a], out: [b], wires: {a: 0, b: 0}, nodes: [
+        {kind: box, in: [a], out: [b], range: k < (n > 90), body: {in: [x], out: [y],
+         wires: {x: -1, y: -1}, nodes: [{kind: z, in: [x], out: [y], phase: 1/n}]}}]}"""
+    )
+    assert len(instantiate(f, {"n": 0}).kind) == 0

@@ -4,19 +4,21 @@ import itertools
 
 import jsonschema
 import pytest
+import pyzx
 import yaml
 
 import bridge
 from bridge import expr
 from bridge.errors import DomainError
 from bridge.interchange import dumps, schema
-from bridge.szx import flatten
-from bridge.szx.diagram import Vector
+from bridge.szx import flatten, specialise
+from bridge.szx.diagram import Spider, Vector
 from tests.szx.support import ROOT, exported, load, read, reader, same
 
 FILES = sorted(
     path.name for path in (ROOT / "corpus").iterdir() if path.suffix in (".dpq", ".lambd")
 )
+VALIDATOR = jsonschema.Draft202012Validator(schema())
 
 
 def sample(family, size):
@@ -35,12 +37,23 @@ def sample(family, size):
     return point
 
 
+def reduced(graph, family):
+    """After `full_reduce`, and after extraction too where no ancilla or ground prevents it."""
+    graph = graph.clone()
+    pyzx.full_reduce(graph)
+    spiders = [node for node in family.diagram.walk() if isinstance(node, Spider)]
+    ancillas = any(s.colour == "X" and len(s.inputs + s.outputs) == 1 for s in spiders)
+    if ancillas or graph.grounds() or not graph.inputs():
+        return graph
+    return pyzx.extract_circuit(graph).to_graph()
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_the_example_reader_agrees(name, tmp_path):
     path = tmp_path / "families.yaml"
     bridge.dump(bridge.translate(ROOT / "corpus" / name), path)
     text = path.read_text("utf-8")
-    jsonschema.validate(yaml.safe_load(text), schema())
+    VALIDATOR.validate(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     families, entries = load(text), reader.load(path)
     assert families
     assert dumps(families) == text
@@ -55,5 +68,7 @@ def test_the_example_reader_agrees(name, tmp_path):
                 continue
             assert same(reader.instantiate(entries[key], at), graph), (key, at)
             assert same(read(flatten(family), at), graph), (key, at)
+            assert same(exported(specialise(family, at), {}), graph), (key, at)
+            assert same(reduced(graph, family), graph), (key, at)
             compared += 1
         assert compared, key

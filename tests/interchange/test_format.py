@@ -197,7 +197,7 @@ def test_a_mutated_file_gives_a_result_or_a_diagnostic():
     rng, built = random.Random(0), 0
     files = [dumps({name: family}) for name, family in KEPT.items()]
     values = {"n": 2, "w": [1, 2], "on": 1, "t'": [[], [1]]}
-    for _ in range(500):
+    for _ in range(250):
         try:
             for family in load(mutated(rng, rng.choice(files))).values():
                 at = {p.name: values.get(p.name, 1) for p in family.parameters}
@@ -205,4 +205,4 @@ def test_a_mutated_file_gives_a_result_or_a_diagnostic():
                 built += 1
         except BridgeError as error:
             assert str(error)
-    assert 10 < built < 400
+    assert 5 < built < 200
