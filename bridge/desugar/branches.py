@@ -59,6 +59,23 @@ def branch(
     return arms[0].value
 
 
+def on_returned_vector(cx: Context, vector: Vector, condition: Expr) -> None:
+    """Before a match on what a recursive call returned, start a path on which it is not empty.
+
+    Merging the two sides would hide that the tail is left alone. The empty side is mostly the
+    last step, and is then run with the base case.
+    """
+    first = vector.segments[0] if vector.segments else None
+    columns = shapes.columns_of(first) if isinstance(first, Stretch) and cx.returned else ()
+    if cx.returned.isdisjoint(columns) or cx.decide(condition) is not None:
+        return
+    for statement in cx.statements:
+        hole = statement.operation
+        if isinstance(hole, ir.Hole) and hole.unknowns.isdisjoint(condition.free):
+            cx.splice([ir.Statement(ir.Assume(condition))])
+            return
+
+
 def resolve(cx: Context, choice: Choice, use: Callable[[Value], Value]) -> Value:
     """Take the branch that a `Choice` put off."""
 

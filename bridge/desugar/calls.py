@@ -11,8 +11,9 @@ from bridge.core.program import Definition
 from bridge.desugar import inhabit, spines, summaries, values
 from bridge.desugar.context import Context
 from bridge.desugar.inhabit import ShapelessError
-from bridge.desugar.roll import EndlessError, Recur, Recursion, roll
+from bridge.desugar.roll import EndlessError, roll
 from bridge.desugar.spines import APPLY, Fire, Spine
+from bridge.desugar.steps import Recur, Recursion
 from bridge.desugar.survey import Survey, telescope
 from bridge.desugar.values import Lazy, Value, Vector, force
 from bridge.errors import OutsideError

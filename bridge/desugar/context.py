@@ -38,6 +38,7 @@ class Context(ABC):
         self.chains: dict[str, Chain | None] = {}
         self.gate_outputs: dict[str, Value] = {}
         self.places: list[Span] = []  # the calls that are under way, outermost first
+        self.returned: set[ir.Wire] = set()  # by the recursive calls of loops being found
         self.open_branches = 0
         self.in_type = 0  # how many types are being evaluated
         self._steps = 0

@@ -328,7 +328,7 @@ class Evaluator(Context):
                     self._bind(branch.pattern, value, inner)
                     return self.evaluate(branch.body, inner)
             raise UnreachableError(
-                f"a `case` with no branch for `{constructor}` needs none", self.span
+                f"the missing `{constructor}` branch is never reached", self.span
             )
 
         if isinstance(value, Data):
@@ -340,4 +340,6 @@ class Evaluator(Context):
         else:
             positive, zero = "S", "Z"
         condition = self._matches(value, positive)
+        if isinstance(value, Vector):
+            branches.on_returned_vector(self, value, condition)
         return branches.branch(self, condition, lambda: arm(positive), lambda: arm(zero))

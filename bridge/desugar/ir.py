@@ -149,6 +149,7 @@ class Hole:
 
     loop: object
     parameters: tuple[Expr, ...]
+    unknowns: frozenset[str]  # the numbers that it returns
 
 
 Operation: TypeAlias = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from pathlib import PurePath
 
 from bridge import expr
 from bridge.desugar import ir
@@ -130,6 +131,8 @@ class _Writer:
                 assert isinstance(statement.operation, ir.Require)
                 condition = self.facts.shorten(expr.nonzero(condition))
                 reason = statement.operation.reason
+                if span := statement.span:
+                    reason += f" ({PurePath(span.source.name).name}, line {span.line})"
                 self.steps.append(terms.Require(condition, reason, span=statement.span))
                 self.facts = self.facts.assume(condition)
 

@@ -6,7 +6,7 @@ loop or a branch pass it on.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TypeAlias
 
@@ -111,8 +111,12 @@ def map_numbers(value: Value, change: Callable[[Expr], Expr]) -> Value:
     return rebuild(value, leaf, change)
 
 
+def filled(value: Value, unknowns: Mapping[str, expr.Replacement]) -> Value:
+    return map_numbers(value, expr.Substitution(unknowns))
+
+
 def cell_at(stretch: Stretch, position: Expr) -> Value:
-    return map_numbers(stretch.cell, expr.Substitution({stretch.index: position}))
+    return filled(stretch.cell, {stretch.index: position})
 
 
 def wires(value: Value, around: tuple[Stretch, ...] = ()) -> list[ir.Wire]:

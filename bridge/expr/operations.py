@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from math import floor, gcd, lcm
 
-from bridge.errors import DomainError, LimitError
+from bridge.errors import LimitError
 from bridge.expr.terms import (
     CONDITIONS,
     FALSE,
@@ -260,10 +260,8 @@ def mod(a: Operand, b: Operand) -> Expr:
 
 
 def divide(a: Operand, b: Operand) -> Expr:
-    """The exact quotient."""
+    """The exact quotient. Dividing by zero is an error only if it is evaluated."""
     b = lift(b)
-    if b is ZERO:
-        raise DomainError("division by zero")
     if len(b.terms) == 1:
         ((monomial, coefficient),) = b.terms.items()
         if not any(atom.op in CONDITIONS for atom, _ in monomial):
