@@ -7,21 +7,21 @@ from random import Random
 
 from bridge.draw.layers import Cell, Grid, Layer
 
-_WORK = 12_000  # cells visited, over all starts
-_MAX_STARTS = 24
+_CELLS = 150  # a grid with more than this gets fewer starts
 _SWEEPS = 4
+_NUDGE = 2**-20  # so that offsets order the legs of one cell, and never two cells
 
 
-def untangle(grid: Grid) -> int:
+def untangle(grid: Grid, effort: int) -> int:
     """Set each cell's place, and return the number of crossings."""
     layers = grid.layers
-    movable = layers[1:-1] if grid.fixed else layers
+    movable = [layer for layer in (layers[1:-1] if grid.fixed else layers) if len(layer.cells) > 1]
     for layer in layers:
         _number(layer)
     random = Random(0)
     fewest, best = crossings(grid) + 1, [layer.cells for layer in layers]
     size = sum(len(layer.cells) for layer in layers)
-    for start in range(max(1, min(_MAX_STARTS, _WORK // (size + 1)))):
+    for start in range(max(1, effort * _CELLS // max(size, _CELLS))):
         if start:
             for layer in movable:
                 _arrange(layer, random.sample(layer.cells, len(layer.cells)))
@@ -80,10 +80,8 @@ def _arrange(layer: Layer, cells: list[Cell]) -> None:
 def _neighbours(cell: Cell, on_left: bool) -> list[float]:
     """Where its wires meet the next layer on one side."""
     if on_left:
-        ends = [(s.start, s.start_offset) for s in cell.left]
-    else:
-        ends = [(s.end, s.end_offset) for s in cell.right]
-    return [c.place + offset / (2 * (c.size.above + c.size.below) + 1) for c, offset in ends]
+        return [s.start.place + s.start_offset * _NUDGE for s in cell.left]
+    return [s.end.place + s.end_offset * _NUDGE for s in cell.right]
 
 
 def _sort(layer: Layer, by_left: bool) -> None:
@@ -99,24 +97,27 @@ def _swap(layer: Layer) -> None:
     """Exchange neighbours while that removes crossings."""
     cells, chain = layer.cells, layer.chain
     sides = {cell: (_neighbours(cell, True), _neighbours(cell, False)) for cell in cells}
-
-    def exchange(place: int) -> None:
-        cells[place], cells[place + 1] = cells[place + 1], cells[place]
-        cells[place].place, cells[place + 1].place = place, place + 1
-
     place = 0
     while place < len(cells) - 1:
         upper, lower = cells[place], cells[place + 1]
-        gain = _chain_crossings(layer) + sum(
-            (a > b) - (a < b)
-            for ours, theirs in zip(sides[upper], sides[lower], strict=True)
-            for a in ours
-            for b in theirs
-        )
-        exchange(place)
-        bends_chain = len(chain) > 2 and upper in chain and lower in chain
-        if gain > _chain_crossings(layer) and not bends_chain:
+        (a, b), (c, d) = sides[upper], sides[lower]
+        gain = _inversions(a, c) + _inversions(b, d)
+        if upper in chain and lower in chain:
+            gain *= len(chain) == 2
+        elif chain:
+            top, bottom = sorted((chain[0].place, chain[-1].place))
+            gain += (top == place) + (bottom == place + 1) - (top == place + 1) - (bottom == place)
+        if gain > 0:
+            cells[place : place + 2], upper.place, lower.place = (lower, upper), place + 1, place
             place = max(place - 1, 0)
         else:
-            exchange(place)
             place += 1
+
+
+def _inversions(upper: list[float], lower: list[float]) -> int:
+    """How many more of two cells' wires cross now than would after an exchange."""
+    count = 0
+    for a in upper:
+        for b in lower:
+            count += (a > b) - (a < b)
+    return count

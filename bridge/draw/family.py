@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from math import ceil
 from typing import NamedTuple, TypeAlias
@@ -14,12 +14,12 @@ from bridge.draw.crossings import untangle
 from bridge.draw.formula import Formula
 from bridge.draw.glyphs import Glyph
 from bridge.draw.labels import Labeller
-from bridge.draw.layers import Block, End, Graph, Grid, Link, layered
+from bridge.draw.layers import Block, End, Graph, Grid, Link, layered, too_large
 from bridge.draw.picture import DOT, Picture, Point, Shape, Stroke, page, text
 from bridge.draw.placement import place
 from bridge.draw.wires import trace
 from bridge.draw.wiring import Wiring
-from bridge.errors import Diagnostic, LimitError
+from bridge.errors import Diagnostic
 from bridge.expr import ONE
 from bridge.szx.diagram import Box, Diagram, Family
 
@@ -27,6 +27,7 @@ MAX_NODES = 600
 MAX_WIRES = 2000
 MAX_DEPTH = 12
 
+_EFFORT, _SMALL = 1200, 40
 _PAD = 10  # between a box's frame and what it holds
 _TITLE = 20
 _LABEL_RISE = 3
@@ -43,12 +44,13 @@ class Drawing:
 
 
 def draw_family(family: Family, name: str = "") -> Drawing:
-    check_size(family.diagram)
+    # A small family can afford a thorough search for its best order.
+    effort = _EFFORT // max(_checked_size(family.diagram), _SMALL)
     labeller = Labeller.of(family)
     names = [labeller.port(port) for port in (*family.inputs, *family.outputs)]
     diagram = family.diagram
     order = (tuple(range(len(diagram.inputs))), tuple(range(len(diagram.outputs))))
-    layout = _Layouts(diagram, labeller, names).best(order)
+    layout = _Layouts(diagram, labeller, effort, names).best(order)
     heading = labeller.heading(name, family.parameters)
     notes = [*labeller.domain(family.domain), *labeller.legend.lines()]
     message = "an expression is too long for the picture, which shows only its start"
@@ -56,7 +58,7 @@ def draw_family(family: Family, name: str = "") -> Drawing:
     return Drawing(page(layout.picture, heading, notes), layout.crossings, warnings)
 
 
-def check_size(diagram: Diagram) -> None:
+def _checked_size(diagram: Diagram) -> int:
     level, depth, nodes, wires = [diagram], -1, 0, 0
     while level:
         depth += 1
@@ -69,11 +71,8 @@ def check_size(diagram: Diagram) -> None:
         (depth, MAX_DEPTH, "levels of boxes"),
     ):
         if size > limit:
-            message = (
-                f"the family is too large to draw: {size:,} {unit}, and the limit is {limit:,}"
-            )
-            advice = "draw one of the circuits that it is made of, or export it `--to pyzx`"
-            raise LimitError(Diagnostic(message, help=advice))
+            raise too_large(f"it has {size:,} {unit}, and the limit is {limit:,}")
+    return nodes
 
 
 class _Layout(NamedTuple):
@@ -83,6 +82,19 @@ class _Layout(NamedTuple):
     crossings: int  # with those inside its boxes
 
 
+class _Attempt(NamedTuple):
+    """An ordered grid, with its `own` crossings and those inside its boxes."""
+
+    grid: Grid
+    parts: Mapping[int, Glyph]
+    own: int
+    inner: int
+
+    @property
+    def cost(self) -> int:
+        return self.own + self.inner
+
+
 class _Layouts:
     """The layouts of one diagram. Blocks are its nodes, then its inputs, then its outputs."""
 
@@ -90,10 +102,11 @@ class _Layouts:
         self,
         diagram: Diagram,
         labeller: Labeller,
+        effort: int,
         names: Sequence[Formula] = (),
         title: Formula = (),
     ) -> None:
-        self.diagram, self.title = diagram, title
+        self.diagram, self.effort, self.title = diagram, effort, title
         self.wiring = Wiring(diagram)
         self.labels = {w: labeller.width(diagram.wires[w]) for w in self.wiring.labelled()}
         self.glyphs: dict[int, Glyph] = {}
@@ -101,7 +114,7 @@ class _Layouts:
         for i, node in enumerate(diagram.nodes):
             if isinstance(node, Box):
                 caption, inside = labeller.box(node)
-                self.bodies[i] = _Layouts(node.body, inside, title=caption)
+                self.bodies[i] = _Layouts(node.body, inside, effort, title=caption)
             else:
                 bold = any(diagram.wires[w] is not ONE for w in (*node.inputs, *node.outputs))
                 self.glyphs[i] = glyphs.generator(node, bold, labeller)
@@ -110,22 +123,30 @@ class _Layouts:
         self.best = cache(self._best)
 
     def _best(self, order: _Order | None) -> _Layout:
-        """Wires pass through a frame in any order, so let either side of it choose."""
-        choices = [{i: body.best(None) for i, body in self.bodies.items()}]
-        found = [self._untangled(choices[0], order)]
-        if self.bodies and found[0][0]:
-            grid = layered(self._graph(self.glyphs, order))
-            untangle(grid)
-            choices.append({i: body.best(self._wanted(grid, i)) for i, body in self.bodies.items()})
-            found.append(self._untangled(choices[1], order))
-        return self._drawn(*min(found, key=lambda each: each[0]))
+        best = None
+        for attempt in self._attempts(order):
+            best = attempt if best is None or attempt.cost < best.cost else best
+            if not best.own:
+                break
+        assert best is not None
+        return self._drawn(best.cost, best.grid, best.parts)
+
+    def _attempts(self, order: _Order | None) -> Iterator[_Attempt]:
+        """Wires pass through a frame in any order, so let each side of it choose in turn."""
+        for late in (False, True) if self.wiring.has_shift else (False,):
+            yield self._attempt(
+                {i: body.best(None) for i, body in self.bodies.items()}, order, late
+            )
+            if self.bodies:
+                grid = layered(self._graph(self.glyphs, order, late))
+                untangle(grid, self.effort)
+                fitted = {i: body.best(self._wanted(grid, i)) for i, body in self.bodies.items()}
+                yield self._attempt(fitted, order, late)
 
     def _wanted(self, grid: Grid, box: int) -> _Order:
         """The order in which the wires of a box arrive, and leave."""
-        node, routes = (
-            self.diagram.nodes[box],
-            dict(zip(self.wiring.ends, grid.routes, strict=True)),
-        )
+        node = self.diagram.nodes[box]
+        routes = dict(zip(self.wiring.ends, grid.routes, strict=True))
         arriving = [routes[wire].runs[-1][-1] for wire in node.inputs]
         leaving = [routes[wire].runs[0][0] for wire in node.outputs]
         return (
@@ -133,14 +154,14 @@ class _Layouts:
             _ranking([(s.end.place, s.end_offset) for s in leaving]),
         )
 
-    def _untangled(
-        self, bodies: Mapping[int, _Layout], order: _Order | None
-    ) -> tuple[int, Grid, dict[int, Glyph]]:
+    def _attempt(self, bodies: Mapping[int, _Layout], order: _Order | None, late: bool) -> _Attempt:
         parts = self.glyphs | {i: self.bodies[i].framed(body) for i, body in bodies.items()}
-        grid = layered(self._graph(parts, order))
-        return untangle(grid) + sum(body.crossings for body in bodies.values()), grid, parts
+        grid = layered(self._graph(parts, order, late))
+        return _Attempt(
+            grid, parts, untangle(grid, self.effort), sum(b.crossings for b in bodies.values())
+        )
 
-    def _graph(self, parts: Mapping[int, Glyph], order: _Order | None) -> Graph:
+    def _graph(self, parts: Mapping[int, Glyph], order: _Order | None, late: bool) -> Graph:
         """A block that is not among `parts` has no size, and its wires have no order."""
         wiring, links = self.wiring, []
         for wire, (source, target) in wiring.ends.items():
@@ -149,7 +170,8 @@ class _Layouts:
             label = self.labels.get(wire)
             room = label and Block(formula.width(label), formula.height(label) + _LABEL_RISE, 0)
             ends = End(source.block, int(out)), End(target.block, int(into))
-            links.append(Link(*ends, room or None, wiring.upright(wire), wiring.feedback(wire)))
+            upright, straight = wiring.upright(wire) and not label, wiring.straight(wire)
+            links.append(Link(*ends, room or None, upright, wiring.feedback(wire, late), straight))
         size = len(self.glyphs) + len(self.bodies)
         blocks = tuple(parts[i].block if i in parts else Block(0, 0, 0) for i in range(size))
         inputs, outputs = tuple(wiring.inputs), tuple(wiring.outputs)
@@ -164,7 +186,9 @@ class _Layouts:
         width, height = place(grid, min_width=formula.width(self.title) + 2 * _PAD)
         placed = [parts[i].moved(cell.x, cell.y) for i, cell in enumerate(grid.blocks)]
         dots = {
-            c for i, c in enumerate(grid.blocks) if self.wiring.is_spider(i) and c.size.width == DOT
+            c
+            for i, c in enumerate(grid.blocks)
+            if self.wiring.is_spider(i) and c.size.width <= 3 * DOT
         }
         shapes = [shape for glyph in placed for shape in glyph.shapes]
         strokes = [stroke for glyph in placed for stroke in glyph.strokes]

@@ -80,7 +80,7 @@ def _runs(tokens: list[str], raised: bool) -> Iterator[Run]:
             bracketed = after == "(" and tokens[end - 1] == ")"
             yield from _runs(tokens[position + bracketed : end - bracketed], raised=True)
             position = end
-        elif token == "*" and before.isdigit() and not after.isdigit():
+        elif token == "*" and before.isdigit() and (after in ("pi", "(") or _is_letter(after)):
             continue
         elif not token:
             yield Run(" ", "word", raised)
@@ -93,6 +93,10 @@ def _runs(tokens: list[str], raised: bool) -> Iterator[Run]:
             yield Run(token, "word" if is_word else "variable", raised)
         else:
             yield Run(token, "sign", raised)
+
+
+def _is_letter(token: str) -> bool:
+    return len(token) == 1 and token.isalpha()
 
 
 def _operand_end(tokens: list[str], position: int) -> int:

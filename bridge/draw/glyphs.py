@@ -14,8 +14,8 @@ from bridge.draw.layers import Block
 from bridge.draw.picture import Curve, Point, Shape, Stroke, spider, text
 from bridge.szx.diagram import Gate, Gather, Ground, Hadamard, Node, Permutation, Spider, Split
 
-_TRIANGLE = 13
-_LEG_GAP = 10
+_TRIANGLE = 14
+_LEG_GAP = 14
 _GATE_LEG_GAP = 22
 
 
@@ -60,10 +60,10 @@ def generator(node: Node, bold: bool, labeller: Labeller) -> Glyph:
             shape = Shape("ground" if inputs else "mixed", 0, 0, 8, 16, bold=bold)
             return Glyph((shape,), _legs(inputs, -4), _legs(outputs, 4))
         case Split():
-            shape = Shape("split", 0, 0, _TRIANGLE, _LEG_GAP * max(len(outputs), 1) + 2)
+            shape = Shape("split", 0, 0, _TRIANGLE, _LEG_GAP * max(len(outputs), 1))
             return Glyph((shape,), inputs, _legs(outputs, _TRIANGLE / 2, _LEG_GAP))
         case Gather():
-            shape = Shape("gather", 0, 0, _TRIANGLE, _LEG_GAP * max(len(inputs), 1) + 2)
+            shape = Shape("gather", 0, 0, _TRIANGLE, _LEG_GAP * max(len(inputs), 1))
             return Glyph((shape,), _legs(inputs, -_TRIANGLE / 2, _LEG_GAP), outputs)
         case Permutation():
             label = labeller.arrow(node)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import atan2, cos, degrees, dist, radians
+
+from attrs import evolve
 
 from bridge.draw import glyphs
 from bridge.draw.formula import Formula, mathematics, sign, words
 from bridge.draw.glyphs import Glyph
 from bridge.draw.labels import Legend, gate_label, number
-from bridge.draw.picture import Curve, Picture, Point, Stroke, page, spider
+from bridge.draw.obstacles import Obstacles
+from bridge.draw.picture import Picture, Point, Stroke, page, spider
 from bridge.errors import Diagnostic, LimitError
 from bridge.expr import PI, const
 from bridge.expr.text import show
@@ -20,11 +21,10 @@ from bridge.instance.graph import GATE, Instance, Phase, X
 MAX_VERTICES = 3000
 MAX_EDGES = 6000
 
-_COLUMN_GAP = 14
+_COLUMN_GAP = 22
 _ROW_GAP = 8
 _LINE_GAP = 52  # between two qubit lines with nothing between them
 _MAX_LABEL = 170
-_BENDS = (0, 12, -12, 22, -22, 35, -35, 50, -50)
 
 
 def draw_instance(instance: Instance, name: str = "") -> Picture:
@@ -36,13 +36,20 @@ def draw_instance(instance: Instance, name: str = "") -> Picture:
     xs, width = _spread(columns, [(b.width / 2, b.width / 2) for b in blocks], _COLUMN_GAP, 0)
     ys, height = _spread(rows, [(b.above, b.below) for b in blocks], _ROW_GAP, _LINE_GAP)
     placed = [glyph.moved(x, y) for glyph, x, y in zip(parts, xs, ys, strict=True)]
-    strokes = [*_edges(instance, placed), *(s for glyph in placed for s in glyph.strokes)]
-    shapes = tuple(shape for glyph in placed for shape in glyph.shapes)
+    owned = [(shape, vertex) for vertex, glyph in enumerate(placed) for shape in glyph.shapes]
+    obstacles = Obstacles(owned)
+    strokes = [*_edges(instance, placed, obstacles), *(s for g in placed for s in g.strokes)]
+    squares = dict(obstacles.hadamards(strokes))
+    for i in squares:
+        strokes[i] = evolve(strokes[i], style="plain")
+    shapes = (*(shape for shape, _ in owned), *squares.values())
     # A bent edge may stand out beyond the outermost vertices.
     points = [(0.0, 0.0), (width, height), *(p for stroke in strokes for p in stroke.points())]
     (left, *_, right), (top, *_, bottom) = (sorted(axis) for axis in zip(*points, strict=True))
     drawing = Picture(right - left, bottom - top, shapes, tuple(strokes)).moved(-left, -top)
-    return page(drawing, legend.bounded(words(name)) if name else (), legend.lines())
+    dashed = any(stroke.style == "hadamard" for stroke in strokes)
+    notes = [words("A dashed blue edge has an H on it.")] * dashed + legend.lines()
+    return page(drawing, legend.bounded(words(name)) if name else (), notes)
 
 
 def _check_size(instance: Instance) -> None:
@@ -106,57 +113,16 @@ def _spread(
     return [at[place] for place in places], at[ordered[-1]] + after[ordered[-1]]
 
 
-def _edges(instance: Instance, placed: list[Glyph]) -> Iterator[Stroke]:
+def _edges(instance: Instance, placed: list[Glyph], obstacles: Obstacles) -> Iterator[Stroke]:
     legs: dict[tuple[int, int], Point] = {}
     for gate in instance.gates:
         glyph = placed[gate.vertex]
         ends = zip((*gate.inputs, *gate.outputs), (*glyph.inputs, *glyph.outputs), strict=True)
         legs.update(((gate.vertex, neighbour), point) for neighbour, point in ends)
-    obstacles = _Obstacles(placed)
     for (a, b), hadamard in zip(instance.edges.tolist(), instance.hadamard.tolist(), strict=True):
         start, end = (
             legs[v, w] if instance.kind[v] == GATE else (*placed[v].inputs, *placed[v].outputs)[0]
             for v, w in ((a, b), (b, a))
         )
-        choices = (
-            Stroke(start, (_bent(start, end, bend),), style="hadamard" if hadamard else "plain")
-            for bend in _BENDS
-        )
-        yield obstacles.clearest(choices, {a, b})
-
-
-def _bent(start: Point, end: Point, bend: int) -> Curve:
-    if not bend:
-        return Curve(end)
-    angle = degrees(atan2(start[1] - end[1], end[0] - start[0]))
-    reach = min(dist(start, end) / 3 / cos(radians(bend)), 70)
-    return Curve(end, reach, angle + bend, angle + 180 - bend)
-
-
-class _Obstacles:
-    """An edge that ran through a vertex would seem to end there."""
-
-    def __init__(self, placed: Sequence[Glyph]) -> None:
-        owned = [(shape, vertex) for vertex, glyph in enumerate(placed) for shape in glyph.shapes]
-        self._shapes = sorted(owned, key=lambda pair: pair[0].x)
-        self._xs = [shape.x for shape, _ in self._shapes]
-        self._reach = max((shape.width for shape, _ in owned), default=0)
-
-    def clearest(self, choices: Iterable[Stroke], ends: set[int]) -> Stroke:
-        tried = []
-        for stroke in choices:
-            tried.append((self._hits(stroke, ends), stroke))
-            if not tried[-1][0]:
-                break
-        return min(tried, key=lambda pair: pair[0])[1]
-
-    def _hits(self, stroke: Stroke, ends: set[int]) -> int:
-        points = stroke.points()
-        xs = [x for x, _ in points]
-        low = bisect_left(self._xs, min(xs) - self._reach)
-        near = self._shapes[low : bisect_right(self._xs, max(xs) + self._reach)]
-        return sum(
-            any(shape.meets(a, b, margin=2) for a, b in pairwise(points))
-            for shape, vertex in near
-            if vertex not in ends
-        )
+        curves = (obstacles.curve(start, end, (a, b)),)
+        yield Stroke(start, curves, style="hadamard" if hadamard else "plain")

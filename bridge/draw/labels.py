@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 
 from bridge.draw import formula
 from bridge.draw.formula import Formula, mathematics, sign, variable, words
-from bridge.expr import PI, ZERO, Expr, Scalar, const, is_condition, substitute
+from bridge.expr import ONE, PI, ZERO, Expr, Scalar, const, hint_of, is_condition, substitute, var
 from bridge.expr.text import Scope, show
 from bridge.szx.diagram import (
     Box,
@@ -24,10 +24,11 @@ from bridge.szx.diagram import (
     leaves,
 )
 
-_MAX_WIDTH = 100  # of a label on a wire; a longer one goes to the legend
+_MAX_WIDTH = 125  # of a label on a wire; a longer one goes to the legend
 _MAX_INSIDE = 170  # the same for one in a node
 _MAX_TITLE = 260
 _MAX_ENTRY = 2000  # characters of one entry of the legend
+_LETTERS = "kjimlrstuvw"
 _TYPES = {"nat": "Nat", "bool": "Bool", "real": "Real", "qubit": "Qubit", "bit": "Bit"}
 
 
@@ -76,36 +77,45 @@ class Legend:
 class Labeller:
     """The labels of one diagram, under the boxes that hold it."""
 
-    def __init__(self, scope: Scope, legend: Legend, zeros: frozenset[str] = frozenset()) -> None:
-        self._scope, self.legend, self._zeros = scope, legend, zeros
+    def __init__(self, legend: Legend, taken: frozenset[str], indices: Mapping[str, Expr]) -> None:
+        self.legend, self._taken, self._indices = legend, taken, indices
 
     @classmethod
     def of(cls, family: Family) -> Labeller:
-        names = [parameter.name for parameter in family.parameters]
+        names = frozenset(parameter.name for parameter in family.parameters)
         ports = [port.name for port in (*family.inputs, *family.outputs)]
-        scope = Scope(names={name: name for name in names})
-        indices = [scope.name(i) for node in family.diagram.walk() for i in _indices(node)]
-        return cls(scope, Legend([*names, *ports, *indices]))
+        return cls(Legend([*names, *ports]), names, {})
 
     def _show(self, e: Expr) -> Formula:
-        return mathematics(self._scope.show(self._known(e)))
+        return mathematics(Scope(self._taken).show(substitute(e, self._indices)))
 
-    def _known(self, e: Expr) -> Expr:
-        return substitute(e, dict.fromkeys(self._zeros, ZERO)) if self._zeros & e.free else e
+    def _bind(self, index: str) -> tuple[Formula, Labeller]:
+        """One letter for an index, which stays legible in an exponent."""
+        hint = hint_of(index)[0]
+        letters = chain([hint] if hint in _LETTERS else [], _LETTERS, (f"i{n}" for n in count(1)))
+        name = next(letter for letter in letters if letter not in self._taken)
+        indices = {**self._indices, index: var(name)}
+        return variable(name), Labeller(self.legend, self._taken | {name}, indices)
+
+    def _size(self, size: Expr) -> Formula:
+        """A condition in square brackets counts as 1 or 0."""
+        shown = self._show(size)
+        return (*sign("["), *shown, *sign("]")) if size.atom and is_condition(size) else shown
 
     def _within(self, ranges: Sequence[Range]) -> tuple[Formula, Labeller]:
         """The ranges, and the labeller for what is under them."""
-        scope, shown = self._scope, []
+        inside, shown = self, []
         for each in ranges:
-            source, scope = scope.show_range(each.index, self._known(each.count))
-            shown.append(mathematics(source))
-        return listed(shown), Labeller(scope, self.legend, self._zeros - {r.index for r in ranges})
+            size = inside._size(each.count)
+            name, inside = inside._bind(each.index)
+            shown.append((*name, *sign(" < "), *size))
+        return listed(shown), inside
 
     def _for_each(self, label: Formula, ranges: Formula) -> Formula:
         return self.legend.fit((*label, *words(" for "), *ranges) if ranges else label, _MAX_INSIDE)
 
     def width(self, width: Expr) -> Formula:
-        return self.legend.fit(self._show(width), _MAX_WIDTH)
+        return self.legend.fit(self._size(width), _MAX_WIDTH)
 
     def phase(self, spider: Spider) -> tuple[Formula, Formula]:
         """The angle, and the ranges over which it varies."""
@@ -119,11 +129,12 @@ class Labeller:
     def arrow(self, arrow: Permutation) -> Formula:
         """`zip(n: 1, 2)` has n rows of blocks of widths 1 and 2; a row's index shows if used."""
         ranges, inside = self._within(arrow.over)
-        rows, row = inside._within([arrow.rows])
-        if not any(arrow.rows.index in width.free for width in arrow.widths):
+        rows, row = inside._within((*arrow.within, arrow.rows))
+        if not arrow.within and not any(arrow.rows.index in w.free for w in arrow.widths):
             rows = inside._show(arrow.rows.count)
         label = words(arrow.kind)
-        if ranges or any(width.constant != 1 for width in arrow.widths) or len(arrow.widths) > 2:
+        usual = (ONE,) if arrow.kind == "reverse" else (ONE, ONE)
+        if ranges or arrow.widths != usual:
             label += bracketed((*rows, *words(": "), *listed(map(row._show, arrow.widths))))
         return self._for_each(label, ranges)
 
@@ -134,14 +145,14 @@ class Labeller:
 
     def box(self, box: Box) -> tuple[Formula, Labeller]:
         """In the paper's notation, `k ∈ 0..n` stops before n."""
-        scope = self._scope.bind(box.index)
         size = self._show(box.count)
-        if is_condition(box.count):  # it has one copy or none, so its index can only be 0
-            zero = Labeller(self._scope, self.legend, self._zeros | {box.index})
-            return (*words("if "), *self.legend.fit(size, _MAX_TITLE)), zero
-        size = self.legend.fit(size if len(size) == 1 else bracketed(size), _MAX_TITLE)
-        title = (*variable(scope.name(box.index)), *sign(" ∈ 0.."), *size)
-        return title, Labeller(scope, self.legend, self._zeros - {box.index})
+        if box.count.atom and is_condition(box.count):  # so its index can only be 0
+            inside = Labeller(self.legend, self._taken, {**self._indices, box.index: ZERO})
+            return (*words("if "), *self.legend.fit(size, _MAX_TITLE)), inside
+        name, inside = self._bind(box.index)
+        is_plain = box.count.atom is not None or box.count.constant is not None
+        size = self.legend.fit(size if is_plain else bracketed(size), _MAX_TITLE)
+        return (*name, *sign(" ∈ 0.."), *size), inside
 
     def port(self, port: Port) -> Formula:
         label = words(port.name)
@@ -180,12 +191,3 @@ def gate_label(name: str, adjoint: bool, arguments: Sequence[Formula]) -> Formul
 
 def number(value: Scalar) -> Formula:
     return words(repr(value)) if isinstance(value, float) else mathematics(show(const(value)))
-
-
-def _indices(node: object) -> Iterator[str]:
-    if isinstance(node, Box):
-        yield node.index
-    if isinstance(node, Permutation):
-        yield node.rows.index
-    if isinstance(node, Spider | Permutation | Gate):
-        yield from (each.index for each in node.over)

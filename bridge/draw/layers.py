@@ -10,7 +10,9 @@ from typing import Literal, TypeAlias
 from attrs import define, field, frozen
 
 from bridge.draw.spacing import Axis
+from bridge.errors import Diagnostic, LimitError
 
+MAX_CELLS = 25_000
 TURN = 9  # the radius of a feedback wire's corners
 
 Column: TypeAlias = tuple[int, int]  # a rank, and a place among the layers of that rank
@@ -38,7 +40,7 @@ class Link:
     """From the right side of one block to the left side of another.
 
     An `upright` link is vertical if the rest allows. Of the links on a cycle, one with the highest
-    `feedback` runs backwards.
+    `feedback` runs backwards. A `straight` link is the last to be bent.
     """
 
     source: End
@@ -46,6 +48,7 @@ class Link:
     label: Block | None = None
     upright: bool = False
     feedback: int = 0
+    straight: bool = False
 
 
 @frozen
@@ -80,6 +83,7 @@ class Segment:
     start_offset: int
     end: Cell
     end_offset: int
+    straight: bool
     bend: tuple[float, float] | None = None
 
     @property
@@ -87,7 +91,7 @@ class Segment:
         return self.start.y + self.start_offset, self.end.y + self.end_offset
 
 
-@define
+@define(eq=False)
 class Layer:
     """The cells of `chain` are joined by vertical wire, so only passing wires share its layer."""
 
@@ -112,6 +116,11 @@ class Grid:
     blocks: list[Cell]
     routes: list[Route]
     fixed: bool
+
+
+def too_large(reason: str) -> LimitError:
+    advice = "draw one of the circuits that it is made of, or export it `--to pyzx`"
+    return LimitError(Diagnostic(f"the family is too large to draw: {reason}", help=advice))
 
 
 def layered(graph: Graph) -> Grid:
@@ -143,9 +152,12 @@ def layered(graph: Graph) -> Grid:
             if label:
                 builder.add(label, (label_ranks[i], 0))
             stops = [] if i in upright else [[source, *via, target]]
-        plans.append((stops, label))
+        plans.append((stops, link.straight, label))
     layers = builder.close((0, 0), (label_ranks[-1], 0))
-    routes = [Route(tuple(map(builder.run, stops)), label) for stops, label in plans]
+    routes = [
+        Route(tuple(builder.run(stops, straight) for stops in runs), label)
+        for runs, straight, label in plans
+    ]
     return Grid(layers, blocks, routes, graph.fixed)
 
 
@@ -258,15 +270,17 @@ class _Builder:
         self._index = {column: i for i, column in enumerate(self._columns)}
         return [self._layers[column] for column in self._columns]
 
-    def run(self, stops: list[_Stop]) -> tuple[Segment, ...]:
+    def run(self, stops: list[_Stop], straight: bool) -> tuple[Segment, ...]:
         path = stops[:1]
         for stop in stops[1:]:
             low, high = (self._index[self.column[cell]] for cell, _ in (path[-1], stop))
+            if len(self.column) + high - low > MAX_CELLS:
+                raise too_large("its wires are too many and too long")
             for column in self._columns[low + 1 : high]:
                 path.append((Cell("wire", _WIRE), 0))
                 self.add(path[-1][0], column)
             path.append(stop)
-        segments = tuple(Segment(*start, *end) for start, end in pairwise(path))
+        segments = tuple(Segment(*start, *end, straight) for start, end in pairwise(path))
         for segment in segments:
             segment.start.right.append(segment)
             segment.end.left.append(segment)

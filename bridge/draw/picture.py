@@ -43,6 +43,11 @@ class Shape:
     def moved(self, dx: float, dy: float) -> Shape:
         return evolve(self, x=self.x + dx, y=self.y + dy)
 
+    @property
+    def corners(self) -> tuple[Point, Point]:
+        dx, dy = self.width / 2, self.height / 2
+        return (self.x - dx, self.y - dy), (self.x + dx, self.y + dy)
+
     def meets(self, a: Point, b: Point, margin: float = 0) -> bool:
         """Whether the line from a to b passes through its bounding box."""
         enter, leave = 0.0, 1.0

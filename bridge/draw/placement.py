@@ -11,11 +11,12 @@ from attrs import define
 from bridge.draw.layers import TURN, Cell, Grid, Layer, Segment
 from bridge.draw.spacing import Axis
 
-_ROW_GAP = 12
-_WIRE_GAP = 2 * TURN
-_CHAIN_GAP = 18
-_CLEARANCE = 4  # less than half of any gap above, so that one layer's cells never meet
-_STEP = 10  # of plain wire between two blocks
+_ROW_GAP = 8
+_WIRE_GAP = 14
+_PORT_GAP = 28  # room for a width between two wires that leave a box
+_CHAIN_GAP = 2 * TURN
+_CLEARANCE = 3  # less than half of any gap above, so that one layer's cells never meet
+_STEP = 12  # of plain wire between two blocks
 
 
 def place(grid: Grid, min_width: int = 0) -> tuple[int, int]:
@@ -37,6 +38,9 @@ def _straight(layer: Layer) -> list[Segment]:
 def _stiffness(segment: Segment) -> int:
     """Wires should bend where they fan out or in, and nowhere else."""
     start, end = segment.start, segment.end
+    if segment.straight:
+        is_stem = any(c.kind == "block" and not (c.left and c.right) for c in (start, end))
+        return 120 if is_stem else 40
     for cell, fan, weight in ((start, start.right, 4), (end, end.left, 5)):
         if len(fan) > 1:
             return weight + (4 if cell.size.width > cell.size.above + cell.size.below else 0)
@@ -46,9 +50,11 @@ def _stiffness(segment: Segment) -> int:
 def _heights(grid: Grid) -> int:
     axis = Axis()
     bottom = axis.position()
-    axis.keep(0, bottom, 0, pull=1)
+    # Stiffness falls a little from layer to layer, so that one bend beats two half bends.
+    scale = len(grid.layers)
+    axis.keep(0, bottom, 0, pull=scale)
     y: dict[Cell, int] = {}
-    for layer in grid.layers:
+    for depth, layer in enumerate(grid.layers):
         cells = layer.cells
         for cell in cells:
             if cell not in y:
@@ -56,18 +62,20 @@ def _heights(grid: Grid) -> int:
             for segment in cell.left:
                 if y[segment.start] != y[cell]:
                     offset = segment.start_offset - segment.end_offset
-                    axis.align(y[segment.start], y[cell], offset, _stiffness(segment))
+                    pull = _stiffness(segment) * scale - depth
+                    axis.align(y[segment.start], y[cell], offset, pull)
         y.update((segment.end, y[segment.start]) for segment in _straight(layer))
         for upper, lower in pairwise(cells):
             gap = _CHAIN_GAP if upper in layer.chain and lower in layer.chain else _ROW_GAP
             gap += upper.size.below + lower.size.above
-            axis.keep(y[upper], y[lower], max(gap, _WIRE_GAP))
+            least = _PORT_GAP if depth in (0, scale - 1) else _WIRE_GAP
+            axis.keep(y[upper], y[lower], max(gap, least))
         if cells:
             axis.keep(0, y[cells[0]], cells[0].size.above)
             axis.keep(y[cells[-1]], bottom, cells[-1].size.below)
         if layer.chain:
             top, *_, end = sorted(layer.chain, key=lambda cell: cell.place)
-            axis.keep(y[top], y[end], 0, pull=1)
+            axis.keep(y[top], y[end], 0, pull=scale)
     solved = axis.solve()
     for cell, position in y.items():
         cell.y = floor(solved[position])
@@ -136,8 +144,10 @@ def _abscissas(grid: Grid, height: int, min_width: int) -> int:
                     if before is not None:
                         axis.keep(before.left, slab.left, before.width + _gap(before, slab))
                 latest[rows] = [slab] * (rows.stop - rows.start)
-                axis.keep(0, slab.left, 0)
-                axis.keep(slab.left, right, slab.width)
+                is_port = slab.cells and layer in (grid.layers[0], grid.layers[-1])
+                margin = 0 if is_port else _STEP // 2
+                axis.keep(0, slab.left, margin)
+                axis.keep(slab.left, right, slab.width + margin)
     # Ports line up, at the inner edge of the widest.
     first, last = (layer.cells for layer in (grid.layers[0], grid.layers[-1]))
     for cell in first:

@@ -33,7 +33,7 @@ def document(nodes: Iterable[str], edges: Iterable[str]) -> Iterator[str]:
 
 
 def decimal(value: float) -> str:
-    return f"{value + 0.0:.3f}".rstrip("0").rstrip(".")
+    return f"{value:z.3f}".rstrip("0").rstrip(".")
 
 
 def node(number: int, style: str, x: float, y: float, label: str = "") -> str:
@@ -102,8 +102,11 @@ def _placed(shape: Shape) -> tuple[str, Point]:
 def _options(stroke: Stroke, start: Point, curve: Curve) -> str:
     qualities = ["bold"] * stroke.bold + [stroke.style] * (stroke.style != "plain")
     options = [f"style={' '.join(qualities)} edge"] if qualities else []
-    if curve.reach:
-        looseness = curve.reach / (_TIKZ_REACH * dist(start, curve.end))
-        options += [f"in={round(curve.into)}", f"out={round(curve.out)}"]
-        options.append(f"looseness={looseness:.2f}")
-    return ", ".join(options)
+    return ", ".join(options + bend(start, curve))
+
+
+def bend(start: Point, curve: Curve) -> list[str]:
+    if not curve.reach:
+        return []
+    looseness = curve.reach / (_TIKZ_REACH * dist(start, curve.end))
+    return [f"in={round(curve.into)}", f"out={round(curve.out)}", f"looseness={looseness:.2f}"]

@@ -41,8 +41,14 @@ def _run(run: Sequence[Segment], start: Point, end: Point, dots: Container[Cell]
             continue
         (left, right), (y0, y1) = segment.bend, segment.heights
         # A wire that forks right beside a dot looks better if it makes for the dot's centre.
-        leaves = segment.start in dots and len(segment.start.right) > 1 and left - start[0] < DOT
-        arrives = segment.end in dots and len(segment.end.left) > 1 and end[0] - right < DOT
+        leaves = (
+            segment.start in dots
+            and len(segment.start.right) > 1
+            and left - start[0] < _rim(segment.start)
+        )
+        arrives = (
+            segment.end in dots and len(segment.end.left) > 1 and end[0] - right < _rim(segment.end)
+        )
         left, right = start[0] if leaves else left, end[0] if arrives else right
         if left > x:
             curves.append(Curve((left, y0)))
@@ -51,6 +57,10 @@ def _run(run: Sequence[Segment], start: Point, end: Point, dots: Container[Cell]
         curves.append(Curve((right, y1), reach, slope * leaves, 180 + slope * arrives))
         x = right
     return [*curves, Curve(end)] if x < end[0] or not curves else curves
+
+
+def _rim(cell: Cell) -> float:
+    return cell.size.width / 2 + DOT / 2
 
 
 def _reversed(start: Point, curves: list[Curve]) -> list[Curve]:

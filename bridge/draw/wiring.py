@@ -18,6 +18,9 @@ from bridge.szx.diagram import (
     Wire,
 )
 
+_BEST = 3
+_KEEPS_WIDTH = (Spider, Hadamard, Permutation, Gate)
+
 
 class Leg(NamedTuple):
     block: int
@@ -37,6 +40,7 @@ class Wiring:
             sources.update((wire, Leg(block, leg)) for leg, wire in enumerate(node.outputs))
             targets.update((wire, Leg(block, leg)) for leg, wire in enumerate(node.inputs))
         self.ends = {wire: (source, targets[wire]) for wire, source in sources.items()}
+        self.has_shift = any(self.feedback(wire, late=True) == _BEST for wire in self.ends)
 
     def _node(self, block: int) -> Node | None:
         return self._diagram.nodes[block] if block < self.inputs.start else None
@@ -65,14 +69,29 @@ class Wiring:
     def _crowded(self, spider: Spider) -> bool:
         return len(spider.inputs) + len(spider.outputs) > 4
 
-    def feedback(self, wire: Wire) -> int:
+    def straight(self, wire: Wire) -> bool:
+        """Whether it is a qubit's line through a spider or an H, or the stem of a leaf."""
+        nodes = self._nodes(wire)
+        if any(isinstance(node, Split | Gather) for node in nodes):
+            return False
+        first_legs = all(
+            end.leg == 0
+            for end, node in zip(self.ends[wire], nodes, strict=True)
+            if isinstance(node, Spider)
+        )
+        return first_legs and any(isinstance(node, Spider | Hadamard) for node in nodes)
+
+    def feedback(self, wire: Wire, late: bool) -> int:
         """How well it would do as the wire that closes a cycle.
 
         An accumulator leaves a box, is gathered with its first value, and is split from its last.
+        That gather and split stand before the box, or if `late` after it.
         """
         before, after = self._nodes(wire)
-        if isinstance(after, Gather) and isinstance(self._nodes(after.outputs[0])[1], Split):
-            return 3
+        gathered = isinstance(after, Gather) and isinstance(self._nodes(after.outputs[0])[1], Split)
+        split = isinstance(before, Split) and isinstance(self._nodes(before.inputs[0])[0], Gather)
+        if split if late else gathered:
+            return _BEST
         if isinstance(before, Split | Box) and isinstance(after, Gather | Box):
             return 2
         return int(not self.upright(wire))
@@ -81,16 +100,17 @@ class Wiring:
         """One wire for each width that cannot be told from a neighbour's. A thin wire is 1."""
         group = {wire: [wire] for wire in self.ends}
         for node in self._diagram.nodes:
-            if isinstance(node, Spider | Hadamard | Permutation | Gate):
+            if isinstance(node, _KEEPS_WIDTH):
                 groups = {id(group[w]): group[w] for w in (*node.inputs, *node.outputs)}
                 joined = [wire for wires in groups.values() for wire in wires]
                 group.update(dict.fromkeys(joined, joined))
         chosen = []
         for wires in {id(wires): wires for wires in group.values()}.values():
             if self._diagram.wires[wires[0]] is not ONE:
-                chosen.append(min((w for w in wires if not self.upright(w)), key=self._remoteness))
+                chosen.append(min(wires, key=self._remoteness))
         return chosen
 
-    def _remoteness(self, wire: Wire) -> tuple[bool, bool]:
+    def _remoteness(self, wire: Wire) -> tuple[bool, bool, bool]:
+        """A width reads best where its wires start."""
         before, after = self._nodes(wire)
-        return isinstance(before, Spider | Hadamard | Permutation | Gate), after is not None
+        return self.upright(wire), isinstance(before, _KEEPS_WIDTH), after is not None

@@ -11,12 +11,14 @@ from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bridge.draw import latex, tikzit
 from bridge.draw.family import Drawing, draw_family
 from bridge.draw.formula import Formula, width
+from bridge.draw.instance import MAX_EDGES, MAX_VERTICES
 from bridge.draw.labels import gate_label, number
+from bridge.draw.obstacles import Obstacles
+from bridge.draw.picture import Shape
 from bridge.errors import Diagnostic
 from bridge.export import attributes
 from bridge.expr.text import digits
@@ -24,8 +26,9 @@ from bridge.instance.graph import BOUNDARY, Instance, Phase, PlacedGate, X, Z
 from bridge.szx.diagram import Family
 
 _PYZX_DIGITS = 4300
-_COLUMN, _DIGIT, _ROW = 0.6, 0.14, 1.2  # in centimetres
+_COLUMN, _DIGIT, _ROW = 0.7, 0.14, 1.4  # in centimetres
 _MAX_COLUMN = 6
+_DOT, _PILL = 0.32, 0.5
 
 _GROUND = Diagnostic(
     "PyZX cannot read TikZ that has a ground; LaTeX and TikZiT can",
@@ -60,11 +63,13 @@ def family_warnings(family: Family, name: str = "") -> tuple[Diagnostic, ...]:
 
 
 def chunks(instance: Instance) -> Iterator[str]:
-    return attributes.batches(tikzit.document(_nodes(instance), _edges(instance)))
+    layout = _Layout(instance)
+    return attributes.batches(tikzit.document(_nodes(instance, layout), _edges(instance, layout)))
 
 
 def warnings(instance: Instance) -> tuple[Diagnostic, ...]:
-    xs, ys = _positions(instance)
+    layout = _Layout(instance)
+    xs, ys = layout.xs, layout.ys
     denominators = (p.denominator for p in instance.phases if not isinstance(p, float))
     found = (
         (_GROUND, instance.grounded.any()),
@@ -103,30 +108,48 @@ def _phase(phase: Phase) -> tuple[str, int]:
     return f"$\\frac{{{top}\\pi}}{{{bottom}}}$", max(len(top) + 1, len(bottom))
 
 
-def _positions(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Each column is as wide as its widest label.
+class _Layout:
+    """Positions in centimetres. Each column is as wide as its widest label.
 
     TikZ has no list of inputs or outputs, so they stand at the two sides, in order from the top,
     where PyZX's `auto_detect_io` finds them.
     """
-    sizes = _DIGIT * np.array([_phase(phase)[1] for phase in instance.phases])[instance.phase_of]
-    for gate in instance.gates:
-        sizes[gate.vertex] = width(_gate_label(gate)) / tikzit.PIXELS_PER_CM + _COLUMN
-    column = instance.column.copy()
-    column[instance.inputs] = instance.column.min(initial=0) - 1
-    column[instance.outputs] = instance.column.max(initial=0) + 1
-    places, column = np.unique(column, return_inverse=True)
-    widths = np.zeros(len(places))
-    np.maximum.at(widths, column, np.minimum(sizes, _MAX_COLUMN))
-    widths += _COLUMN
-    ys = instance.row * _ROW
-    for boundary in (instance.inputs, instance.outputs):
-        ys[boundary] = np.sort(ys[boundary])
-    return (np.cumsum(widths) - widths / 2)[column], -ys
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        lengths = np.array([_phase(phase)[1] for phase in instance.phases])
+        self._labels = _DIGIT * lengths[instance.phase_of]
+        for gate in instance.gates:
+            self._labels[gate.vertex] = width(_gate_label(gate)) / tikzit.PIXELS_PER_CM
+        column = instance.column.copy()
+        column[instance.inputs] = instance.column.min(initial=0) - 1
+        column[instance.outputs] = instance.column.max(initial=0) + 1
+        places, column = np.unique(column, return_inverse=True)
+        widths = np.full(len(places), _COLUMN)
+        np.maximum.at(widths, column, _COLUMN + np.minimum(self._labels, _MAX_COLUMN))
+        self.xs = (np.cumsum(widths) - widths / 2)[column]
+        self.ys = -_ROW * instance.row
+        for boundary in (instance.inputs, instance.outputs):
+            self.ys[boundary] = -np.sort(-self.ys[boundary])
+
+    def bends(self) -> dict[tuple[int, int], list[str]]:
+        """Options that take edges around vertices, if the instance is small enough to look at."""
+        if len(self.xs) > MAX_VERTICES or len(self._instance.edges) > MAX_EDGES:
+            return {}
+        heights = np.where(self._labels > 0, _PILL, _DOT)
+        sizes = (self.xs, -self.ys, np.maximum(heights, self._labels + _DIGIT), heights)
+        pixels = attributes.rows(*(size * tikzit.PIXELS_PER_CM for size in sizes))
+        shapes = [Shape("Z", *numbers) for numbers in pixels]
+        obstacles = Obstacles([(shape, vertex) for vertex, shape in enumerate(shapes)])
+        points = [(shape.x, shape.y) for shape in shapes]
+        return {
+            (a, b): tikzit.bend(points[a], obstacles.curve(points[a], points[b], (a, b)))
+            for a, b, _ in attributes.edges(self._instance)
+        }
 
 
-def _nodes(instance: Instance) -> Iterator[str]:
-    xs, ys = _positions(instance)
+def _nodes(instance: Instance, layout: _Layout) -> Iterator[str]:
+    xs, ys = layout.xs, layout.ys
     labels = [_phase(phase)[0] for phase in instance.phases]
     gates = {gate.vertex: latex.typeset(_gate_label(gate)) for gate in instance.gates}
     arrays = (instance.kind, instance.phase_of, instance.grounded, xs, ys)
@@ -141,7 +164,7 @@ def _nodes(instance: Instance) -> Iterator[str]:
             yield tikzit.node(len(xs) + vertex, "ground, rotate=-90", x + 0.3, y - 0.45)
 
 
-def _edges(instance: Instance) -> Iterator[str]:
+def _edges(instance: Instance, layout: _Layout) -> Iterator[str]:
     legs = {}
     for gate in instance.gates:
         for way, neighbours in (("in", gate.inputs), ("out", gate.outputs)):
@@ -149,10 +172,11 @@ def _edges(instance: Instance) -> Iterator[str]:
             for leg, neighbour in enumerate(neighbours):
                 name = f"c{leg - first_control}" if leg >= first_control else f"{way[0]}{leg}"
                 legs[frozenset((gate.vertex, neighbour))] = name
+    bends = layout.bends()
     for a, b, hadamard in attributes.edges(instance):
-        options = ["style=hadamard edge"] * hadamard
+        options = ["style=hadamard edge"] * hadamard + bends.get((a, b), [])
         if legs and (label := legs.get(frozenset((a, b)))):
             options.append(f"edge label={{\\tiny {label}}}")
-        yield tikzit.edge(a, b, ", ".join(options))
+        yield tikzit.edge(f"{a}.center", f"{b}.center", ", ".join(options))
     for vertex in np.flatnonzero(instance.grounded).tolist():
         yield tikzit.edge(vertex, f"{len(instance.kind) + vertex}.center")
