@@ -317,7 +317,7 @@ class Expressions:
                 raise self.fault(atom, f"`{atom.text}` is a reserved word, and cannot be defined")
             if kind == "UNDERSCORE":
                 raise self.fault(atom, "a parameter needs a name, even if it is unused")
-            advice = "patterns do not nest: name the value, then take it apart with `let` or `case`"
+            advice = "give the value a name, then take it apart with `let` or `case`"
             raise self.fault(atom, "expected a variable", advice)
         return tuple([self.name(atom) for atom in atoms])
 

@@ -228,9 +228,13 @@ class Layout:
             return None
         tabs = "\t" in self._source.text[firsts[-1].start if firsts else 0 : token.start]
         advice = "a tab moves to the next multiple of 8 columns" if tabs else None
-        if self._accepts("IN"):
+        if self._accepts("IN") and "=" not in self._line_of(token):
             advice = "if it is the body of the `let`, put `in` before it"
         return Diagnostic("this line is wrongly indented", self._span(token), tuple(notes), advice)
+
+    def _line_of(self, token: Token) -> list[str]:
+        near = self._tokens[max(0, self.index - 100) : self.index + 100]
+        return [other.text for other in near if other.line == token.line]
 
     def _expected(self) -> str:
         if not self._parser.values:
@@ -251,6 +255,10 @@ class Layout:
     def _advice(self, token: Token) -> str | None:
         if token.type in ("LAMBDA", "LET", "CASE", "IF", "DO", "BANG", "FORALL") and self._head:
             return "as an argument, it needs parentheses around it"
+        if token.text == "::":
+            return "a type follows a single colon"
+        if ";" in self._line_of(token):
+            return "dpq has no semicolons: give each item a line of its own"
         if token.type == "WHERE":
             return "dpq has no local definitions but `let … in`"
         if token.type == "EQUAL" and self._open and self._accepts("OPERATOR"):

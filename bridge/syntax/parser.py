@@ -135,14 +135,6 @@ class _File:
         self._index = min(max(self._index, start + 1), len(self._tokens) - 1)
         while (token := self._tokens[self._index]).type != "$END":
             aligned = token.column == self._margin.column and token.type in _STARTERS
-            if aligned and not (name and self._is_equation(self._index, name)):
+            if aligned and self._name_at(self._index) != name:
                 return
             self._index += 1
-
-    def _is_equation(self, index: int, name: str) -> bool:
-        """Whether this is an equation of `name`, or of any name but with no signature."""
-        after = index + (3 if self._tokens[index].type == "LPAR" else 1)
-        following = self._tokens[min(after, len(self._tokens) - 1)].type
-        if self._tokens[index].type not in ("WORD", "LPAR") or following == "COLON":
-            return False
-        return following == "WORD" or self._name_at(index) == name

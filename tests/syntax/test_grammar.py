@@ -150,5 +150,5 @@ def test_mistake(text, line, column, words):
 
 
 def test_every_faulty_declaration_is_reported_once():
-    text = "a : (T\na x = x\n\nb = 1\nc : T\nc x = x +* 1\nd = (1,\n  2\ndata = 3\ne = ~\n"
-    assert [line for line, _, _ in faults(text)] == [1, 6, 7, 9, 10]
+    text = "a : (T\na x = x\n\nb x = 1\nc : T\nc x = x +* 1\nd = (1,\n  2\ndata = 3\ne = ~\n"
+    assert [line for line, _, _ in faults(text)] == [1, 4, 6, 7, 9, 10]
