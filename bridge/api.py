@@ -85,7 +85,7 @@ class Family:
         from bridge.instance import instantiate
 
         limits = Limits(instance_size=max_size)
-        return Instance(deep(lambda: instantiate(self._family, dict(at or {}), limits)))
+        return Instance(instantiate(self._family, at or {}, limits))
 
     def _repr_svg_(self) -> str | None:
         """The picture that Jupyter shows; None if the family is too large to draw."""
@@ -136,6 +136,8 @@ def translate(
         names = file.named([definitions] if isinstance(definitions, str) else definitions)
     families = {}
     for verdict in file.verdicts(names, at or {}):
+        for warning in verdict.warnings:
+            warnings.warn(str(warning), stacklevel=2)
         if verdict.family is not None:
             families[verdict.name] = Family(verdict.name, verdict.family)
         elif definitions is None and isinstance(verdict.error, OutsideError):
@@ -160,4 +162,4 @@ def load(path: StrPath) -> Mapping[str, Family]:
     from bridge.interchange import loads
 
     source = read_source(path)
-    return {name: Family(name, family) for name, family in deep(lambda: loads(source)).items()}
+    return {name: Family(name, family) for name, family in loads(source).items()}

@@ -72,7 +72,7 @@ def convert(options: Options, job: Job) -> _Result:
             raise BridgeError(f"cannot read {job.source}: it is not a regular file")
         file = open_file(job.source, options)
         verdicts = list(file.verdicts(file.names, {}))
-        messages = console.rendered(d for verdict in verdicts for d in verdict.diagnostics)
+        messages = console.messages(verdicts)
         return _Result(records.of_file(job.source, verdicts), messages, as_yaml(verdicts))
     except Exception as error:
         return _failure(job.source, as_fault(error, job.source))

@@ -34,8 +34,7 @@ def run(arguments: Namespace) -> Status:
             results.append(records.of_file(path, [], file))
             continue
         verdicts = [file.verdict(name, values) for name, values in requests[path].items()]
-        for verdict in verdicts:
-            console.report(verdict.diagnostics)
+        console.report_verdicts(verdicts)
         record = records.of_file(path, verdicts)
         results.append(record)
         if arguments.show_core:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from bridge.errors import BridgeError, Diagnostic
+from bridge.pipeline import Verdict
 from bridge.report import render
 
 _COLOURS = {"green": "32", "yellow": "33", "red": "1;31", "dim": "2", "bold": "1"}
@@ -55,6 +56,14 @@ def rendered(diagnostics: Iterable[Diagnostic], severity: str = "error") -> str:
 
 def report(diagnostics: Iterable[Diagnostic], severity: str = "error") -> None:
     say(rendered(diagnostics, severity), end="")
+
+
+def messages(verdicts: Iterable[Verdict]) -> str:
+    return "".join(rendered(v.warnings, "warning") + rendered(v.diagnostics) for v in verdicts)
+
+
+def report_verdicts(verdicts: Iterable[Verdict]) -> None:
+    say(messages(verdicts), end="")
 
 
 def _write(stream: TextIO | None, chunks: Iterable[str]) -> None:

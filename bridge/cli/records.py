@@ -48,7 +48,7 @@ def _of_verdict(verdict: Verdict) -> Record:
         "outputs": outputs,
         "nodes": nodes,
         "extensions": list(verdict.extensions),
-        "diagnostics": [_of_diagnostic(d) for d in verdict.diagnostics],
+        "diagnostics": [_of_diagnostic(d) for d in verdict.diagnostics + verdict.warnings],
     }
 
 

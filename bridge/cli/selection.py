@@ -5,10 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from bridge.cli import assignments
+from bridge.cli import assignments, console
 from bridge.cli.arguments import options
 from bridge.errors import Diagnostic
-from bridge.limits import deep
 from bridge.pipeline import UsageError, open_file
 from bridge.pipeline.file import quoted
 from bridge.pipeline.values import assignments as flags_for
@@ -36,6 +35,7 @@ class Selection:
     def family(self) -> Family:
         """In the parameters that are still open."""
         verdict = self.file.verdict(self.name, self.at)
+        console.report(verdict.warnings, "warning")
         if verdict.error:
             raise verdict.error
         assert verdict.family is not None
@@ -44,5 +44,4 @@ class Selection:
     def instance(self) -> Instance:
         from bridge.instance import instantiate
 
-        family = self.family()
-        return deep(lambda: instantiate(family, {}, self.file.options.limits))
+        return instantiate(self.family(), {}, self.file.options.limits)

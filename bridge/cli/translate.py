@@ -23,8 +23,7 @@ def write_families(arguments: Namespace, wanted: Sequence[str] | None) -> Status
     output, at = Output(arguments), assignments.parse(arguments.at)
     file = open_file(arguments.file, options(arguments))
     verdicts = list(file.verdicts(file.named(wanted) if wanted else file.circuits(), at))
-    for verdict in verdicts:
-        console.report(verdict.diagnostics)
+    console.report_verdicts(verdicts)
     if not verdicts:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
     status = worst(status_of(verdict.error) for verdict in verdicts)

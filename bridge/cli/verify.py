@@ -32,8 +32,8 @@ def run(arguments: Namespace) -> Status:
 def _verify(file: DpqFile, name: str, at: Mapping[str, Any]) -> Status:
     point = {key: _numeric(value) for key, value in at.items()}
     verdict = file.verdict(name, point)
+    console.report_verdicts([verdict])
     if (family := verdict.family) is None:
-        console.report(verdict.diagnostics)
         return status_of(verdict.error)
     try:
         report = deep(lambda: verify(file.program, name, family, point, file.options.limits))

@@ -13,7 +13,7 @@ from bridge.core.program import Definition
 from bridge.elaborate import load_program
 from bridge.errors import BridgeError, Diagnostic, DomainError, OutsideError, Span
 from bridge.pipeline.encoding import encoded
-from bridge.pipeline.file import File, Options, Verdict, as_fault
+from bridge.pipeline.file import File, InternalError, Options, Verdict, as_fault
 from bridge.pipeline.values import Sort, assignments
 from bridge.run.circuit import Circuit, PiMultiple
 
@@ -58,7 +58,12 @@ class DpqFile(File):
         if missing:
             raise _with_way_out(refusal, missing)
         unrolled = desugar.from_circuit(self.circuit(name, at))
-        return evolve(self._checked(name, unrolled), kind="unrolled")
+        verdict = evolve(self._checked(name, unrolled), kind="unrolled")
+        if isinstance(refusal, InternalError):
+            message = f"`{name}` is unrolled, after an {refusal}"
+            warning = evolve(refusal.diagnostics[0], message=message, span=self.span(name))
+            return evolve(verdict, warnings=(warning,))
+        return verdict
 
     def _checked(self, name: str, term: Term) -> Verdict:
         try:

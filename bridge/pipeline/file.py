@@ -22,6 +22,10 @@ class UsageError(BridgeError):
     """A request that does not fit the file, such as a definition that it lacks."""
 
 
+class InternalError(BridgeError):
+    """An exception that no stage should have raised."""
+
+
 @frozen
 class Options:
     include: tuple[str, ...] = ()
@@ -47,6 +51,7 @@ class Verdict:
     term: Term | None = None
     extensions: tuple[str, ...] = ()
     error: BridgeError | None = None
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -66,7 +71,7 @@ def as_fault(error: Exception, path: str | None = None) -> BridgeError:
         return LimitError(f"{place}the nesting is too deep")
     if isinstance(error, MemoryError):
         return LimitError(f"{place}out of memory")
-    return BridgeError(
+    return InternalError(
         Diagnostic(
             f"{place}internal error ({type(error).__name__}: {str(error)[:200]})",
             help="this is a fault of dpq-bridge; please report it with the file",

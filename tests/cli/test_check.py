@@ -74,17 +74,19 @@ def test_a_fault_of_ours_stays_in_its_definition(cli, write, monkeypatch, fault)
 
     sound = desugar.desugar
 
-    def faulty(program, name, at, limits):
+    def faulty(program, name, *rest):
         if name == "layer":
             raise fault
-        return sound(program, name, at, limits)
+        return sound(program, name, *rest)
 
     monkeypatch.setattr(desugar, "desugar", faulty)
     path = write("a.dpq", program(LAYER, PHASE))
     done = cli("check", path, "--json")
     assert kinds(done) == {"layer": "outside", "phase": "family"}
     assert ("internal error" in done.err) == isinstance(fault, KeyError)
-    assert kinds(cli("check", path, "--json", "--at", "n=2"))["layer"] == "unrolled"
+    done = cli("check", path, "--json", "--at", "n=2")
+    assert (kinds(done)["layer"], done.status) == ("unrolled", 0)
+    assert done.err.startswith("warning:") == isinstance(fault, KeyError)
 
 
 def test_no_family_rests_on_an_ill_typed_term(cli, write, monkeypatch):
@@ -117,7 +119,9 @@ def test_the_core_parses_back_to_the_same_families(cli, write):
     assert cli("check", core).status == 0
     assert list(bridge.translate(core)) == ["layer", "phase", "mask", "onFirst"]
     for name, at in [("mask", {"n": 2, "bits": [0, 1]}), ("phase", {"k": 3, "flip": 1})]:
-        first, second = (bridge.translate(p)[name].instantiate(at) for p in (path, core))
+        first, second = (
+            bridge.translate(p, definitions=[name])[name].instantiate(at) for p in (path, core)
+        )
         assert denotes(second.to_pyzx_json(), first.to_pyzx().to_matrix())
     assert verdicts(cli("check", path, "--show-core", "--json"))["layer"]["core"].startswith("def")
 

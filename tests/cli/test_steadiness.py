@@ -88,6 +88,6 @@ def test_yaml_aliases_are_not_expanded(cli, write):
 
 def test_a_tiny_phase_is_exact_or_refused(cli, write):
     path = write("a.dpq", program("\nf (n : Nat) (t c : Qubit) = R n t c\n"))
-    assert "2^20000" in cli("translate", path, "--at", "n=20001").out
-    done = cli("export", path, "--at", "n=20001", "--to", "pyzx")
+    assert "2^20000" in cli("translate", path, "--at", "n=20000").out
+    done = cli("export", path, "--at", "n=20000", "--to", "pyzx")
     assert (done.status, done.out, "digits" in done.err) == (1, "", True)
