@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from attrs import frozen
@@ -17,6 +18,11 @@ from bridge.syntax.parser import Import, leading_imports
 
 PRELUDE = Path(__file__).parent.parent / "prelude"
 
+# Files that are translated together share a library, so a process remembers the small files that
+# it read last, by their content.
+REMEMBERED_FILES = 64
+REMEMBERED_LENGTH = 50_000
+
 
 @frozen(eq=False)
 class File:
@@ -25,6 +31,15 @@ class File:
     tokens: list[Token]
     imports: list[Import]
     bundled: bool
+
+
+def _file(path: Path, name: str, text: str, bundled: bool) -> File:
+    source = Source(name, text)
+    tokens = tokenize(source)
+    return File(path, source, tokens, leading_imports(source, tokens), bundled)
+
+
+_remembered_file = lru_cache(REMEMBERED_FILES)(_file)
 
 
 class Files:
@@ -41,9 +56,8 @@ class Files:
         if key not in self._read:
             name = f"<prelude>/{path.relative_to(PRELUDE).as_posix()}" if bundled else None
             source = read_source(path, name)
-            tokens = tokenize(source)
-            imports = leading_imports(source, tokens)
-            self._read[key] = File(path, source, tokens, imports, bundled)
+            make = _remembered_file if len(source.text) <= REMEMBERED_LENGTH else _file
+            self._read[key] = make(path, source.name, source.text, bundled)
         return self._read[key]
 
     def ordered(self, roots: Sequence[File], dialect: Dialect | None) -> list[File]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -12,8 +13,11 @@ from bridge.errors import BridgeError, Diagnostic, LimitError
 from bridge.limits import deep
 from bridge.syntax import dialects, operators
 from bridge.syntax.ast import Dialect, Module
-from bridge.syntax.imports import File, Files
+from bridge.syntax.imports import REMEMBERED_FILES, REMEMBERED_LENGTH, File, Files
+from bridge.syntax.operators import Fixity
 from bridge.syntax.parser import parse
+
+_Fixities = tuple[tuple[str, Fixity], ...]
 
 
 @frozen
@@ -53,19 +57,36 @@ def load_modules(
 
 
 def _parse_all(files: list[File], choice: dialects.Choice) -> tuple[Module, ...]:
-    fixities = dict(operators.BUILT_IN)
+    fixities = tuple(operators.BUILT_IN.items())
     modules = []
     faults: list[Diagnostic] = []
     for file in files:
-        try:
-            if not file.bundled:  # its shared modules carry flags that only one dialect reads
-                dialects.refuse_foreign_syntax(file.source, file.tokens, choice)
-            tokens = dialects.specialise(file.tokens, choice.dialect)
-            modules.append(Module(file.source, parse(file.source, tokens, fixities), file.bundled))
-        except LimitError:
-            raise
-        except BridgeError as error:
-            faults += error.diagnostics
+        # The prelude's shared modules carry flags that only one dialect reads.
+        if not file.bundled:
+            dialects.refuse_foreign_syntax(file.source, file.tokens, choice)
+        read = _remembered_module if len(file.source.text) <= REMEMBERED_LENGTH else _module
+        outcome, fixities = read(file, choice.dialect, fixities)
+        if isinstance(outcome, Module):
+            modules.append(outcome)
+        else:
+            faults += outcome
     if faults:
         raise BridgeError(*faults)
     return tuple(modules)
+
+
+def _module(
+    file: File, dialect: Dialect, before: _Fixities
+) -> tuple[Module | tuple[Diagnostic, ...], _Fixities]:
+    """The module or its faults, and the fixities after it, which later files need either way."""
+    fixities = dict(before)
+    try:
+        declarations = parse(file.source, dialects.specialise(file.tokens, dialect), fixities)
+    except LimitError:
+        raise
+    except BridgeError as error:
+        return error.diagnostics, tuple(fixities.items())
+    return Module(file.source, declarations, file.bundled), tuple(fixities.items())
+
+
+_remembered_module = lru_cache(REMEMBERED_FILES)(_module)

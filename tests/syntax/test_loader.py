@@ -158,3 +158,11 @@ def test_the_dialect_can_be_given(module):
     main = module("main.dpq", body="f = reverse")
     bodies = [load_modules(main, dialect=d).modules[0].declarations[0].body for d in ("old", "new")]
     assert (bodies[0].text, bodies[1].name) == ("reverse", "revert")
+
+
+def test_nothing_stale_is_remembered(module):
+    main = module("main.dpq", "a.dpq", body="x = a <+> b <+> c")
+    for word, nested in (("infixl", 0), ("infixr", 1)):
+        module("a.dpq", body=f"{word} 3 <+>")
+        args = load_modules(main).modules[-1].declarations[0].body.args
+        assert len(args[nested].args) == 2
