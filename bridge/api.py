@@ -130,10 +130,7 @@ def translate(
         limits=Limits(steps=max_steps),
     )
     file = open_file(os.fspath(path), options)
-    if definitions is None:
-        names = file.circuits()
-    else:
-        names = file.named([definitions] if isinstance(definitions, str) else definitions)
+    names = file.named([definitions] if isinstance(definitions, str) else definitions)
     families = {}
     for verdict in file.verdicts(names, at or {}):
         for warning in verdict.warnings:
@@ -153,7 +150,7 @@ def dump(families: Mapping[str, Family], path: StrPath) -> None:
     from bridge.interchange import dumps
 
     diagrams = {name: family._family for name, family in families.items()}
-    write_whole(path, [deep(lambda: dumps(diagrams))])
+    write_whole(path, [dumps(diagrams)])
 
 
 def load(path: StrPath) -> Mapping[str, Family]:

@@ -83,7 +83,7 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("file", metavar="FILE", help=f"{_ANY}; qasm needs .dpq")
     export.add_argument("--to", required=True, choices=TARGETS, help="the format")
 
-    draw = command("draw", "draw a family, or one instance, as SVG", _one, _at, _flat, _size)
+    draw = command("draw", "draw a family, or one instance, as SVG", _one, _at, _flat)
     draw.add_argument("file", metavar="FILE", help=_ANY)
     draw.add_argument("-o", "--output", required=True, metavar="OUT.svg", help="where to write")
 
@@ -100,8 +100,10 @@ def _positive(text: str) -> int:
     return int(digits)
 
 
-def _definition(parser: argparse.ArgumentParser, help: str, **more: Any) -> None:
-    parser.add_argument("-d", "--definition", type=decoded, metavar="NAME", help=help, **more)
+def _definition(parser: argparse.ArgumentParser, help: str) -> None:
+    parser.add_argument(
+        "-d", "--definition", action="append", type=decoded, metavar="NAME", help=help
+    )
 
 
 def _one(parser: argparse.ArgumentParser) -> None:
@@ -109,7 +111,7 @@ def _one(parser: argparse.ArgumentParser) -> None:
 
 
 def _several(parser: argparse.ArgumentParser) -> None:
-    _definition(parser, "only this circuit; may be repeated", action="append")
+    _definition(parser, "only this circuit; may be repeated")
 
 
 def _at(parser: argparse.ArgumentParser) -> None:

@@ -9,11 +9,13 @@ from bridge import draw
 from bridge.cli.output import Output
 from bridge.cli.selection import Selection
 from bridge.cli.status import Status
-from bridge.errors import Diagnostic
-from bridge.limits import deep
+from bridge.errors import Diagnostic, LimitError
+from bridge.limits import Limits, deep
 from bridge.pipeline import UsageError
+from bridge.szx.diagram import Family
 
 _OTHER_PICTURES = (".png", ".pdf", ".jpg", ".jpeg", ".eps", ".gif")
+_WORTH_BUILDING = Limits(instance_size=1_000_000)  # far more than a picture holds
 
 
 def run(arguments: Namespace) -> Status:
@@ -22,10 +24,20 @@ def run(arguments: Namespace) -> Status:
         message = f"`draw` writes SVG, which {arguments.output} does not name"
         raise UsageError(Diagnostic(message, help="write a .svg file, and convert that"))
     selection = Selection(arguments)
+    family = selection.family()
     if selection.at and not selection.open:
-        instance = selection.instance()
-        output.write([draw.instance_svg(instance, selection.name)])
+        output.write([_instance_svg(family, selection.name)])
     else:
-        family = selection.family()
         output.write([deep(lambda: draw.family_svg(family, selection.name))])
     return Status.FINE
+
+
+def _instance_svg(family: Family, name: str) -> str:
+    from bridge.instance import instantiate
+
+    try:
+        instance = instantiate(family, {}, _WORTH_BUILDING)
+    except LimitError:
+        advice = "give smaller values with `--at`, or none to draw the family"
+        raise LimitError(Diagnostic("the instance is too large to draw", help=advice)) from None
+    return draw.instance_svg(instance, name)

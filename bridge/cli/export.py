@@ -19,9 +19,9 @@ _Export: TypeAlias = tuple[Iterable[str], Iterable[Diagnostic]]  # the text, and
 
 def run(arguments: Namespace) -> Status:
     if arguments.to == "yaml":
-        from bridge.cli.translate import write_families
+        from bridge.cli import translate
 
-        return write_families(arguments, arguments.definition and [arguments.definition])
+        return translate.run(arguments)
     output = Output(arguments)
     exporter = {"pyzx": _pyzx, "tikz": _tikz, "graphml": _graphml, "qasm": _qasm}[arguments.to]
     chunks, warnings = exporter(arguments)

@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> Status:
     file = open_file(arguments.file, options(arguments))
     if not isinstance(file, DpqFile):
         raise UsageError("`verify` runs a program's own gates, so it needs a .dpq file")
-    names = file.named(arguments.definition) if arguments.definition else file.circuits()
+    names = file.named(arguments.definition)
     if not names:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
     return worst([_verify(file, name, values) for name, values in file.share(names, at).items()])

@@ -99,8 +99,10 @@ class File(ABC):
     def circuits(self) -> list[str]:
         return [name for name in self.names if self.parameters(name) is not None]
 
-    def named(self, names: Iterable[str]) -> list[str]:
-        """The circuits that a user asked for, each once."""
+    def named(self, names: Iterable[str] | None) -> list[str]:
+        """The circuits that a user asked for, each once. None asks for all."""
+        if names is None:
+            return self.circuits()
         wanted = list(dict.fromkeys(names))
         for name in wanted:
             if name not in self.names:
@@ -112,11 +114,13 @@ class File(ABC):
                 raise UsageError(Diagnostic(message, self.span(name), help=advice))
         return wanted
 
-    def only(self, name: str | None) -> str:
+    def only(self, names: Iterable[str] | None) -> str:
         """The circuit named; failing that the file's only one, or its `main`."""
-        circuits = self.circuits() if name is None else self.named([name])
+        circuits = self.named(names)
         if len(circuits) == 1:
             return circuits[0]
+        if names is not None:
+            raise UsageError("this output holds one circuit, so give -d once")
         if "main" in circuits:
             return "main"
         if not circuits:

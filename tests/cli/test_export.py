@@ -53,6 +53,13 @@ def test_yaml_with_some_values(cli, source):
     assert denotes(cli("export", "one.yaml", "-d", "mask", "--at=bits=[1]", "--to=pyzx").out, X)
 
 
+def test_a_vector_given_alone_fixes_its_length(cli, source):
+    command = "export", source, "-d", "mask", "--at", "bits=[1,0]", "--to", "yaml", "-o", "two.yaml"
+    assert cli(*command).status == 0
+    statuses = [cli("export", "two.yaml", f"--at=n={n}", "--to=pyzx").status for n in range(4)]
+    assert statuses == [1, 1, 0, 1]
+
+
 def test_draw_shows_the_family_or_an_instance(cli, source):
     def labels(*values):
         assert cli("draw", source, "-d", "layer", *values, "-o", "out.svg") == (0, "", "")
@@ -112,6 +119,7 @@ def test_choosing_the_definition(cli, write):
     several = cli("export", write("c.dpq", program(LAYER, PHASE)), "--to", "pyzx")
     assert several.status == 2
     assert "`layer`, `phase`" in several.err
+    assert cli("export", "b.dpq", "-d", "layer", "-d", "main", "--to", "pyzx").status == 2
 
 
 def test_an_instance_needs_every_value(cli, write):

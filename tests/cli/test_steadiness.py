@@ -58,7 +58,7 @@ def test_the_yaml_does_not_grow_with_n(cli, write):
     [
         (LAYER, "export --to pyzx --at n=1000000000", 1, "--max-size"),
         (LAYER, "export --to graphml --at n=10^400", 1, "--max-size"),
-        (LAYER, "draw --at n=1000000000", 1, "--max-size"),
+        (LAYER, "draw --at n=1000000000", 1, "too large to draw"),
         (LAYER, "export --to qasm --at n=1000000000", 1, "--max-steps"),
         (TWICE, "translate -d twice --at n=1000000000 --max-steps 50000", 3, "--max-steps"),
         (FOREVER, "translate -d never --max-steps 50000", 3, "--max-steps"),
