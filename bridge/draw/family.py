@@ -17,7 +17,7 @@ from bridge.draw.labels import Labeller
 from bridge.draw.layers import Block, End, Graph, Grid, Link, layered, too_large
 from bridge.draw.picture import DOT, Picture, Point, Shape, Stroke, page, text
 from bridge.draw.placement import place
-from bridge.draw.wires import trace
+from bridge.draw.wires import Tracer
 from bridge.draw.wiring import Wiring
 from bridge.errors import Diagnostic
 from bridge.expr import ONE
@@ -190,13 +190,14 @@ class _Layouts:
             for i, c in enumerate(grid.blocks)
             if self.wiring.is_spider(i) and c.size.width <= 3 * DOT
         }
+        tracer = Tracer(grid, dots)
         shapes = [shape for glyph in placed for shape in glyph.shapes]
         strokes = [stroke for glyph in placed for stroke in glyph.strokes]
         for (wire, (source, target)), route in zip(
             self.wiring.ends.items(), grid.routes, strict=True
         ):
             start = placed[source.block].outputs[source.leg]
-            curves = trace(route, start, placed[target.block].inputs[target.leg], dots)
+            curves = tracer.trace(route, start, placed[target.block].inputs[target.leg])
             bold = self.diagram.wires[wire] is not ONE
             strokes.append(
                 Stroke(start, curves, bold, "feedback" if len(route.runs) > 1 else "plain")

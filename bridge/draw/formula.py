@@ -29,7 +29,8 @@ _WIDTHS = {
 }
 _WIDEST = 104
 
-_TOKEN = re.compile(r"[^\W\d][\w']*|[\d.]+| ?[<>=!]=? ?| [-+] |.")
+_NAME = r"[^\W\d][\w']*"
+_TOKEN = re.compile(rf"{_NAME}|[\d.]+| ?[<>=!]=? ?| [-+] |.")
 _SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "pi": "π", "sum": "Σ"}
 _RELATIONS = ("<", ">", "<=", ">=", "==", "!=")
 _CONNECTIVES = ("and", "or", "not")
@@ -88,7 +89,7 @@ def _runs(tokens: list[str], raised: bool) -> Iterator[Run]:
             yield Run(f" {_SIGNS.get(token, token)} ", "sign", raised)
         elif token in _SIGNS and (token != "sum" or after == "("):
             yield Run(_SIGNS[token], "sign", raised)
-        elif token[0].isalpha() or token[0] == "_":
+        elif re.fullmatch(_NAME, token):
             is_word = after == "(" or token in _CONNECTIVES
             yield Run(token, "word" if is_word else "variable", raised)
         else:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+import numpy as np
 from attrs import evolve
+from numpy.typing import NDArray
 
 from bridge.draw import glyphs
 from bridge.draw.formula import Formula, mathematics, sign, words
 from bridge.draw.glyphs import Glyph
 from bridge.draw.labels import Legend, gate_label, number
 from bridge.draw.obstacles import Obstacles
-from bridge.draw.picture import Picture, Point, Stroke, page, spider
+from bridge.draw.picture import Curve, Picture, Point, Stroke, page, spider
 from bridge.errors import Diagnostic, LimitError
 from bridge.expr import PI, const
 from bridge.expr.text import show
@@ -32,7 +34,7 @@ def draw_instance(instance: Instance, name: str = "") -> Picture:
     legend = Legend(gate.name for gate in instance.gates)
     parts = _glyphs(instance, legend)
     blocks = [glyph.block for glyph in parts]
-    columns, rows = instance.column.tolist(), instance.row.tolist()
+    columns, rows = spaced_columns(instance).tolist(), instance.row.tolist()
     xs, width = _spread(columns, [(b.width / 2, b.width / 2) for b in blocks], _COLUMN_GAP, 0)
     ys, height = _spread(rows, [(b.above, b.below) for b in blocks], _ROW_GAP, _LINE_GAP)
     placed = [glyph.moved(x, y) for glyph, x, y in zip(parts, xs, ys, strict=True)]
@@ -50,6 +52,18 @@ def draw_instance(instance: Instance, name: str = "") -> Picture:
     dashed = any(stroke.style == "hadamard" for stroke in strokes)
     notes = [words("A dashed blue edge has an H on it.")] * dashed + legend.lines()
     return page(drawing, legend.bounded(words(name)) if name else (), notes)
+
+
+def spaced_columns(instance: Instance) -> NDArray[np.float64]:
+    """Its columns, with new ones that put each opaque gate between its inputs and its outputs."""
+    columns = instance.column.astype(np.float64)
+    for gate in instance.gates:
+        last = instance.column[[gate.vertex, *gate.inputs]].max()
+        for offset, vertices in ((0.25, [gate.vertex]), (0.5, list(gate.outputs))):
+            old = instance.column[vertices]
+            # Vertices that had different columns must still have.
+            columns[vertices] = np.maximum(old, last + offset + 0.25 * old / (last + 1))
+    return columns
 
 
 def _check_size(instance: Instance) -> None:
@@ -124,5 +138,9 @@ def _edges(instance: Instance, placed: list[Glyph], obstacles: Obstacles) -> Ite
             legs[v, w] if instance.kind[v] == GATE else (*placed[v].inputs, *placed[v].outputs)[0]
             for v, w in ((a, b), (b, a))
         )
-        curves = (obstacles.curve(start, end, (a, b)),)
-        yield Stroke(start, curves, style="hadamard" if hadamard else "plain")
+        if GATE in (instance.kind[a], instance.kind[b]):  # level at the gate, to show which leg
+            start, end = sorted((start, end))
+            curve = Curve(end, (end[0] - start[0]) / 2)
+        else:
+            curve = obstacles.curve(start, end, (a, b))
+        yield Stroke(start, (curve,), style="hadamard" if hadamard else "plain")

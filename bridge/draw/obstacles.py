@@ -84,6 +84,6 @@ def _from_middle(stroke: Stroke) -> list[Point]:
     if len(points) > 2:
         return sorted(points, key=lambda point: dist(point, points[len(points) // 2]))
     (x0, y0), (x1, y1) = points
-    step = _H_STEP / dist(*points)
+    step = max(_H_STEP / dist(*points), 0.5 / _H_TRIES)
     shares = (0.5 + step * i for i in sorted(range(-_H_TRIES, _H_TRIES + 1), key=abs))
     return [(x0 + (x1 - x0) * t, y0 + (y1 - y0) * t) for t in shares if 0 < t < 1]

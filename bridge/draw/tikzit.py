@@ -40,8 +40,10 @@ def node(number: int, style: str, x: float, y: float, label: str = "") -> str:
     return f"\t\t\\node [style={style}] ({number}) at ({decimal(x)}, {decimal(y)}) {{{label}}};\n"
 
 
-def edge(a: int | str, b: int | str, options: str = "") -> str:
-    return f"\t\t\\draw {f'[{options}] ' if options else ''}({a}) to ({b});\n"
+def edge(a: int | str, b: int | str, options: str = "", label: str = "") -> str:
+    style = f"[{options}] " if options else ""
+    caption = f"node [auto, inner sep=1pt, font=\\tiny] {{{label}}} " if label else ""
+    return f"\t\t\\draw {style}({a}) to {caption}({b});\n"
 
 
 def render(picture: Picture) -> Iterator[str]:

@@ -15,7 +15,7 @@ import numpy as np
 from bridge.draw import latex, tikzit
 from bridge.draw.family import Drawing, draw_family
 from bridge.draw.formula import Formula, width
-from bridge.draw.instance import MAX_EDGES, MAX_VERTICES
+from bridge.draw.instance import MAX_EDGES, MAX_VERTICES, spaced_columns
 from bridge.draw.labels import gate_label, number
 from bridge.draw.obstacles import Obstacles
 from bridge.draw.picture import Shape
@@ -121,13 +121,13 @@ class _Layout:
         self._labels = _DIGIT * lengths[instance.phase_of]
         for gate in instance.gates:
             self._labels[gate.vertex] = width(_gate_label(gate)) / tikzit.PIXELS_PER_CM
-        column = instance.column.copy()
+        column = spaced_columns(instance)
         column[instance.inputs] = instance.column.min(initial=0) - 1
-        column[instance.outputs] = instance.column.max(initial=0) + 1
-        places, column = np.unique(column, return_inverse=True)
+        column[instance.outputs] = instance.column.max(initial=0) + 2
+        places, rank = np.unique(column, return_inverse=True)
         widths = np.full(len(places), _COLUMN)
-        np.maximum.at(widths, column, _COLUMN + np.minimum(self._labels, _MAX_COLUMN))
-        self.xs = (np.cumsum(widths) - widths / 2)[column]
+        np.maximum.at(widths, rank, _COLUMN + np.minimum(self._labels, _MAX_COLUMN))
+        self.xs = (np.cumsum(widths) - widths / 2)[rank]
         self.ys = -_ROW * instance.row
         for boundary in (instance.inputs, instance.outputs):
             self.ys[boundary] = -np.sort(-self.ys[boundary])
@@ -175,8 +175,7 @@ def _edges(instance: Instance, layout: _Layout) -> Iterator[str]:
     bends = layout.bends()
     for a, b, hadamard in attributes.edges(instance):
         options = ["style=hadamard edge"] * hadamard + bends.get((a, b), [])
-        if legs and (label := legs.get(frozenset((a, b)))):
-            options.append(f"edge label={{\\tiny {label}}}")
-        yield tikzit.edge(f"{a}.center", f"{b}.center", ", ".join(options))
+        label = legs.get(frozenset((a, b)), "") if legs else ""
+        yield tikzit.edge(f"{a}.center", f"{b}.center", ", ".join(options), label)
     for vertex in np.flatnonzero(instance.grounded).tolist():
         yield tikzit.edge(vertex, f"{len(instance.kind) + vertex}.center")
