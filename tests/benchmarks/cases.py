@@ -85,7 +85,8 @@ def _batch(folder):
     tree.mkdir()
     for number, path in zip(range(200), cycle(sorted(CORPUS.glob("*.dpq"))), strict=False):
         shutil.copy(path, tree / f"{number}-{path.name}")
-    two, one = (command("batch", tree, "-o", folder / "yaml", "-j", jobs) for jobs in (2, 1))
+    line = "batch", tree, "-I", CORPUS, "-o", folder / "yaml"
+    two, one = (command(*line, "-j", jobs) for jobs in (2, 1))
     return Case("batch of 200 files, `-j 2`", two, "`-j 1`", one, Target(1 / 1.6))
 
 
