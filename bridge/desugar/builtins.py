@@ -52,6 +52,12 @@ def builtin_value(cx: Context, name: str) -> Value:
 def as_circuit(cx: Context, value: Value) -> Circuit:
     if isinstance(value, Circuit):
         return value
+    if isinstance(value, values.LinearFunction):
+
+        def backward(_: Value) -> Value:
+            raise cx.outside("this reverses a circuit that a loop is still building")
+
+        return Circuit(lambda x: cx.apply(value, x), backward)
     assert isinstance(value, values.Choice)
     return Circuit(
         lambda x: branches.resolve(cx, value, lambda c: as_circuit(cx, c).forward(x)),

@@ -10,7 +10,8 @@ from bridge import expr
 from bridge.core.program import Program
 from bridge.core.terms import Term
 from bridge.desugar import ir
-from bridge.desugar.values import Chain, Lazy, Value
+from bridge.desugar.layouts import Layouts
+from bridge.desugar.values import Lazy, Value
 from bridge.errors import Diagnostic, LimitError, Note, OutsideError, Span
 from bridge.expr import Expr, Facts
 from bridge.limits import Limits
@@ -35,7 +36,7 @@ class Context(ABC):
         self.program, self.limits, self.may_unfold_wires = program, limits, may_unfold_wires
         self.statements: list[ir.Statement] = []
         self.facts = Facts()
-        self.chains: dict[str, Chain | None] = {}
+        self.layouts = Layouts(program)
         self.gate_outputs: dict[str, Value] = {}
         self.places: list[Span] = []  # the calls that are under way, outermost first
         self.returned: set[ir.Wire] = set()  # by the recursive calls of loops being found

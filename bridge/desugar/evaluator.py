@@ -7,22 +7,20 @@ from collections.abc import Callable, Sequence
 from bridge import expr
 from bridge.core import program
 from bridge.core import terms as core
-from bridge.desugar import branches, inhabit, values, vectors
+from bridge.desugar import branches, matching, values, vectors
 from bridge.desugar.builtins import builtin_value
 from bridge.desugar.calls import Callee
-from bridge.desugar.context import Context, UnreachableError
+from bridge.desugar.context import Context
 from bridge.desugar.gates import gate_value
 from bridge.desugar.summaries import Summaries
 from bridge.desugar.survey import Survey, Surveyor
 from bridge.desugar.values import (
     Choice,
-    Data,
     Dependent,
     Lazy,
     Named,
     Number,
     Pair,
-    Stretch,
     Thunk,
     Value,
     Vector,
@@ -81,6 +79,8 @@ class Evaluator(Context):
         match function:
             case values.Function(call):
                 return call(argument)
+            case values.Circuit(forward):
+                return forward(force(argument))
             case values.Suspended(resume):
                 return self.apply(resume(), argument)
             case values.LinearFunction():
@@ -118,8 +118,9 @@ class Evaluator(Context):
                 return builtin_value(self, name)
             case core.Lift(body):
                 return values.Suspended(lambda: self.evaluate(body, scope))
-            case core.VecLit():
-                return self._literal(term, scope)
+            case core.VecLit(_, items, nil, cons):
+                cells = tuple(self.evaluate(item, scope) for item in items)
+                return matching.literal(self, nil, cons, cells)
             case core.Dictionary(methods):
                 return values.Dictionary(lambda index: self.evaluate(methods[index], scope))
             case core.Select(dictionary, index):
@@ -192,54 +193,15 @@ class Evaluator(Context):
                     value = gate_value(self, entry)
                 case program.Constructor():
                     arity = entry.erased + entry.fields
-                    value = values.curried(arity, lambda args: self._construct(entry, args))
+                    value = values.curried(
+                        arity, lambda args: matching.construct(self, entry, args)
+                    )
                 case program.Data():
                     value = values.curried(entry.arity, lambda args: Named(name, args))
                 case program.Object():
                     value = Named(name)
             self._globals[name] = value
         return self._globals[name]
-
-    def _data(self, constructor: program.Constructor) -> program.Data:
-        data = self.program.globals[constructor.data]
-        assert isinstance(data, program.Data)
-        return data
-
-    def _construct(self, constructor: program.Constructor, arguments: Sequence[Lazy]) -> Value:
-        data, name = self._data(constructor), constructor.name
-        fields = tuple(map(force, arguments[constructor.erased :]))
-        if data.role == "bool":
-            return Number(expr.const(int(name == "True")), "bool")
-        if data.role == "nat":
-            return Number(self._number(fields[0]) + 1 if fields else expr.ZERO)
-        chain = inhabit.chain_of(self, data)
-        if chain is None:
-            return Data(name, fields, tuple(arguments[i] for i in constructor.indices))
-        if name == chain.nil:
-            return Vector(chain, (), fields)
-        cell = values.cell_of(fields[: chain.position] + fields[chain.position + 1 :])
-        return self._cons(cell, fields[chain.position])
-
-    def _cons(self, cell: Value, tail: Value) -> Value:
-        if isinstance(tail, Choice):
-            return branches.resolve(self, tail, lambda vector: self._cons(cell, vector))
-        assert isinstance(tail, Vector)
-        return Vector(tail.chain, (cell, *tail.segments), tail.end)
-
-    def _number(self, value: Value) -> expr.Expr:
-        if not isinstance(value, Number):
-            raise self.outside("this needs a size that the program leaves undetermined", "give it")
-        return value.value
-
-    def _literal(self, term: core.VecLit, scope: Scope) -> Value:
-        items = tuple(self.evaluate(item, scope) for item in term.items)
-        chain = inhabit.chain_of(self, self._data(inhabit.constructor(self, term.nil)))
-        if chain is not None:
-            return Vector(chain, items)
-        value = Data(term.nil, ())
-        for item in reversed(items):
-            value = Data(term.cons, (item, value))
-        return value
 
     def _let(self, term: core.Let, start: int, scope: Scope) -> Value:
         for position in range(start, len(term.bindings)):
@@ -283,37 +245,12 @@ class Evaluator(Context):
                 assert isinstance(value, Pair)
                 pending += ((pattern.right, value.right), (pattern.left, value.left))
             else:
-                condition = self._matches(value, pattern.constructor)
+                condition = matching.matches(self, value, pattern.constructor)
                 self.require(condition, f"a value matches the pattern `{pattern.constructor}`")
                 self._bind(pattern, value, scope)
 
-    def _matches(self, value: Value, constructor: str) -> expr.Expr:
-        if isinstance(value, Data):
-            return expr.const(int(value.constructor == constructor))
-        if isinstance(value, Vector):
-            single = not all(isinstance(segment, Stretch) for segment in value.segments)
-            positive = expr.TRUE if single else expr.ge(value.length, 1)
-            return positive if constructor == value.chain.cons else expr.negate(positive)
-        positive = expr.ge(self._number(value), 1)
-        return positive if constructor in ("S", "True") else expr.negate(positive)
-
     def _bind(self, pattern: core.ConPattern, value: Value, scope: Scope) -> None:
-        """The value is known to match."""
-        indices: Sequence[Lazy] = ()
-        fields: Sequence[Value] = ()
-        if isinstance(value, Data):
-            indices, fields = value.indices, value.fields
-        elif isinstance(value, Number) and pattern.fields:
-            fields = (Number(value.value - 1),)
-        elif isinstance(value, Vector) and pattern.constructor == value.chain.nil:
-            vectors.drop(self, value.segments)
-            fields = value.end
-        elif isinstance(value, Vector):
-            chain = value.chain
-            cell, tail = vectors.uncons(self, value)
-            others = values.fields_of(cell, chain.fields - 1)
-            indices = (Thunk(lambda: Number(tail.length)),)
-            fields = (*others[: chain.position], tail, *others[chain.position :])
+        indices, fields = matching.open_up(self, value, pattern.constructor)
         scope.variables.update(zip(pattern.indices, indices, strict=True))
         scope.variables.update(zip(pattern.fields, fields, strict=True))
 
@@ -321,25 +258,24 @@ class Evaluator(Context):
         if isinstance(value, Choice):
             return branches.resolve(self, value, lambda side: self._case(side, arms, scope))
 
-        def arm(constructor: str) -> Value:
-            for branch in arms:
-                if branch.pattern.constructor == constructor:
-                    inner = Scope({}, scope)
-                    self._bind(branch.pattern, value, inner)
-                    return self.evaluate(branch.body, inner)
-            raise UnreachableError(
-                f"the missing `{constructor}` branch is never reached", self.span
-            )
+        written = {branch.pattern.constructor: branch for branch in reversed(arms)}
 
-        if isinstance(value, Data):
-            return arm(value.constructor)
-        if isinstance(value, Vector):
-            positive, zero = value.chain.cons, value.chain.nil
-        elif isinstance(value, Number) and value.kind == "bool":
-            positive, zero = "True", "False"
-        else:
-            positive, zero = "S", "Z"
-        condition = self._matches(value, positive)
-        if isinstance(value, Vector):
-            branches.on_returned_vector(self, value, condition)
-        return branches.branch(self, condition, lambda: arm(positive), lambda: arm(zero))
+        def arm(constructor: str) -> Value:
+            inner = Scope({}, scope)
+            self._bind(written[constructor].pattern, value, inner)
+            return self.evaluate(written[constructor].body, inner)
+
+        def among(names: Sequence[str]) -> Value:
+            if len(names) == 1:
+                return arm(names[0])
+            condition = matching.matches(self, value, names[0])
+            if isinstance(value, Vector):
+                branches.on_returned_vector(self, value, condition)
+            return branches.branch(self, condition, lambda: arm(names[0]), lambda: among(names[1:]))
+
+        alternatives = matching.alternatives(self, arms[0].pattern.constructor)
+        for name in alternatives:
+            if name not in written:
+                avoided = expr.negate(matching.matches(self, value, name))
+                self.require(avoided, f"the missing `{name}` branch is never reached")
+        return among([name for name in alternatives if name in written])

@@ -68,6 +68,7 @@ class _Family:
         # With no parameter left, the direct run unrolls faster, and the verdict says so.
         self.cx = Evaluator(shared, limits, any(p.name not in at for p in interface.parameters))
         self.unmet: Iterator[Parameter] = iter(interface.parameters)
+        self.lengths: list[tuple[Expr, str]] = []  # of the vectors that `at` gives
         self.parameters: list[tuple[str, types.Type]] = []
 
     def term(self) -> terms.Term:
@@ -105,6 +106,8 @@ class _Family:
             argument: Value = values.Undetermined()
             if position not in self.interface.precisions:
                 argument = Inhabitant(cx, name, self._parameter, self._equal)(binder.first)
+            while self.lengths:
+                cx.require(*self.lengths.pop(0))
             arguments.append(argument)
             type_ = inhabit.unbanged(binder.second(argument))
         return arguments, type_
@@ -145,7 +148,7 @@ class _Family:
         if not isinstance(value, Sequence) or isinstance(value, str):
             raise DomainError(f"`{name}` is a vector: give it as a list")
         (index, length), *inner = around
-        self.cx.require(expr.eq(length, len(value)), f"the length of `{name}` is as its type says")
+        self.lengths.append((expr.eq(length, len(value)), f"`{name}` is as long as its type says"))
         items = []
         for position, item in enumerate(value):
             here = expr.Substitution({index: expr.const(position)})

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from bridge import expr
 from bridge.core import program
 from bridge.core import terms as core
-from bridge.desugar import shapes, values
+from bridge.desugar import matching, shapes, values
 from bridge.desugar.context import Context
-from bridge.desugar.survey import telescope
+from bridge.desugar.layouts import PAYLOAD, Chain, Variant
 from bridge.desugar.values import (
-    Chain,
     Data,
     Dependent,
     Kind,
@@ -58,12 +57,6 @@ def declaration(cx: Context, type_: Value) -> program.Data | None:
     return entry if isinstance(entry, program.Data) else None
 
 
-def constructor(cx: Context, name: str) -> program.Constructor:
-    entry = cx.program.globals[name]
-    assert isinstance(entry, program.Constructor)
-    return entry
-
-
 def applied(type_: Value, arguments: Sequence[Lazy]) -> Value:
     """What is left of a function type once it has these arguments."""
     for argument in arguments:
@@ -84,39 +77,11 @@ def function_type(type_: Value) -> Dependent:
     return type_
 
 
-def chain_of(cx: Context, data: program.Data) -> Chain | None:
-    if data.name not in cx.chains:
-        cx.chains[data.name] = _find_chain(cx, data)
-    return cx.chains[data.name]
-
-
-def _find_chain(cx: Context, data: program.Data) -> Chain | None:
-    clauses = {c.matches: c for c in (constructor(cx, name) for name in data.constructors)}
-    if not data.simple or set(clauses) != {"Z", "S"}:
-        return None
-    nil, cons = clauses["Z"], clauses["S"]
-    binders, _ = telescope(cons.type)
-    same = core.App(
-        core.Global(data.name), tuple(core.Arg(core.Var(b.name)) for b in binders[: cons.erased])
-    )
-    fields = [binder.domain for binder in binders[cons.erased :]]
-    recursive = [i for i, field in enumerate(fields) if _mentions(field, data.name)]
-    if len(recursive) != 1 or fields[recursive[0]] != same:
-        return None
-    return Chain(nil.name, cons.name, recursive[0], cons.fields, nil.fields)
-
-
-def _mentions(type_: core.Term, name: str) -> bool:
-    match type_:
-        case core.App(function, args):
-            return any(_mentions(part, name) for part in (function, *(arg.term for arg in args)))
-        case core.Sigma(_, left, right):
-            return _mentions(left, name) or _mentions(right, name)
-    return type_ == core.Global(name)
-
-
 class Inhabitant:
-    """Makes values; `on_equality` hears the two sides of each proof that it makes up."""
+    """Makes values; `on_equality` hears the two sides of each proof that it makes up.
+
+    With `once`, a reusable function or a circuit is made as a linear function.
+    """
 
     def __init__(
         self,
@@ -124,8 +89,10 @@ class Inhabitant:
         hint: str = "",
         number: NewNumber = unknown,
         on_equality: Callable[[Lazy, Lazy], None] = lambda left, right: None,
+        once: bool = False,
     ) -> None:
         self.cx, self.hint, self.number, self.on_equality = cx, hint, number, on_equality
+        self.once = once
         self._open: list[str] = []
 
     def __call__(self, lazy: Lazy, around: Around = ()) -> Value:
@@ -145,6 +112,10 @@ class Inhabitant:
                 return Line(expr.fresh_name(self.hint or kind.name.lower()), kind)
             case Named() if data := declaration(self.cx, type_):
                 return self._data(data, type_.arguments, around)
+            case Named("Circ", (first, result)) if self.once:
+                return self._function(first, lambda _: force(result))
+            case values.Bang(body) if self.once:
+                return self(body, around)
             case Named("Circ"):
                 raise ShapelessError("a circuit")
             case values.Bang() | Dependent():
@@ -165,18 +136,43 @@ class Inhabitant:
         if data.role == "equality":
             self.on_equality(*arguments[-2:])
             return proof(data)
-        if chain := chain_of(self.cx, data):
-            return self._vector(data, chain, arguments, around)
-        if data.index is not None and len(data.constructors) > 1:
-            return self._clause(data, arguments, around)
-        if len(data.constructors) != 1 or self._open.count(data.name) > _MAX_SELF_NESTING:
-            raise ShapelessError(f"a `{data.name}`, whose shape its type does not fix")
+        layout = self.cx.layouts[data]
+        if isinstance(layout, Chain) and not layout.counted:
+            return self._vector(data, layout, arguments, around)
         if data.index is not None:
             return self._clause(data, arguments, around)
+        shapeless = ShapelessError(f"a `{data.name}`, whose shape its type does not fix")
+        if self._open.count(data.name) > _MAX_SELF_NESTING:
+            raise shapeless
         self._open.append(data.name)
-        fields = self._fields(constructor(self.cx, data.constructors[0]), arguments, around)
+        value: Value
+        if len(data.constructors) == 1:
+            only = self.cx.layouts.constructor(data.constructors[0])
+            value = Data(only.name, self._fields(only, arguments, around))
+        elif layout is None or self.number is not unknown:  # a tag or a count is no parameter
+            raise shapeless
+        elif isinstance(layout, Variant):
+            value = self._variant(data, layout, arguments, around)
+        elif shapes.wires(value := self._list(layout, arguments, around)):
+            raise shapeless
         self._open.pop()
-        return Data(data.constructors[0], fields)
+        return value
+
+    def _variant(
+        self, data: program.Data, layout: Variant, arguments: Sequence[Lazy], around: Around
+    ) -> Value:
+        tag, payloads = unknown("nat", around), []
+        for name in layout.constructors:
+            cell = Data("", self._fields(self.cx.layouts.constructor(name), arguments, around))
+            stretch = Stretch(layout.holds(tag, name), expr.fresh_name("i"), cell)
+            payloads.append(Vector(PAYLOAD, (stretch,)))
+        return Data(data.name, (Number(tag), *payloads))
+
+    def _list(self, chain: Chain, arguments: Sequence[Lazy], around: Around) -> Value:
+        length, index = unknown("nat", around), expr.fresh_name("i")
+        cons = self.cx.layouts.constructor(chain.cons)
+        cell = self._fields(cons, arguments, (*around, (index, length)), skip=chain.position)
+        return Vector(chain, (Stretch(length, index, values.cell_of(cell)),), (Number(length),))
 
     def _fields(
         self, of: program.Constructor, erased: Sequence[Lazy], around: Around, skip: int = -1
@@ -201,36 +197,26 @@ class Inhabitant:
         smaller = Number(length.value - 1 - expr.var(index))
         with self.cx.scope(self.cx.facts.below(index, length.value)):
             cell = self._fields(
-                constructor(self.cx, chain.cons),
+                self.cx.layouts.constructor(chain.cons),
                 (*before, smaller, *after),
                 (*around, (index, length.value)),
                 skip=chain.position,
             )
-        end = self._fields(constructor(self.cx, chain.nil), (*before, *after), around)
+        end = self._fields(self.cx.layouts.constructor(chain.nil), (*before, *after), around)
         return Vector(chain, (Stretch(length.value, index, values.cell_of(cell)),), end)
 
     def _clause(self, data: program.Data, arguments: Sequence[Lazy], around: Around) -> Value:
         assert data.index is not None
         index = force(arguments[data.index])
-        for head, parts in self._views(index):
-            for clause in (constructor(self.cx, name) for name in data.constructors):
-                if clause.matches == head:
-                    erased = (*arguments[: data.index], *parts, *arguments[data.index + 1 :])
-                    return Data(clause.name, self._fields(clause, erased, around), parts)
+        for clause in map(self.cx.layouts.constructor, data.constructors):
+            assert clause.matches is not None
+            if self.cx.decide(matching.matches(self.cx, index, clause.matches)):
+                parts = tuple(matching.open_up(self.cx, index, clause.matches)[1])
+                erased = (*arguments[: data.index], *parts, *arguments[data.index + 1 :])
+                return Data(clause.name, self._fields(clause, erased, around), parts)
         raise ShapelessError(
             f"a `{data.name}` of unknown size, which is not a chain of cells as `Vec` is"
         )
-
-    def _views(self, index: Value) -> Iterator[tuple[str, tuple[Value, ...]]]:
-        """The index's constructor and fields, if they are known."""
-        if isinstance(index, Data):
-            yield index.constructor, index.fields
-        elif isinstance(index, Number):
-            positive = self.cx.decide(expr.ge(index.value, 1))
-            if positive is not None and index.kind == "bool":
-                yield str(positive), ()
-            elif positive is not None:
-                yield ("S", (Number(index.value - 1),)) if positive else ("Z", ())
 
 
 def shape_of_type(cx: Context, type_: Lazy) -> Value:

@@ -260,6 +260,8 @@ class Rewriter:
                 return Sweep(index, change(count), backward, carried, self.block(body))
             case Run() | Function():
                 return evolve(operation, body=self.block(operation.body))
+            case Hole(parameters=parameters):
+                return evolve(operation, parameters=tuple(map(change, parameters)))
             case Require() | Assume():
                 return evolve(operation, condition=change(operation.condition))
         return operation

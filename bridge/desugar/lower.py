@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import MutableMapping, Sequence
 from functools import reduce
 from pathlib import PurePath
 
@@ -18,7 +19,7 @@ _MAX_LOOKAHEAD = 8
 
 
 def function(block: ir.Block, facts: Facts) -> Term:
-    return _Writer(facts, set()).function(block)
+    return _Writer(facts, {}).function(block)
 
 
 def _tuple(parts: Sequence[Term]) -> Term:
@@ -44,14 +45,14 @@ def _stated(type_: types.Vec) -> types.Vec | None:
 
 
 class _Writer:
-    """`empty` are the wires that are `VNil`, which is written where they are used."""
+    """`inline` has the wires that are only `VNil` or another wire, and need no `let`."""
 
-    def __init__(self, facts: Facts, empty: set[Wire]) -> None:
-        self.facts, self.empty = facts, empty
+    def __init__(self, facts: Facts, inline: MutableMapping[Wire, Term]) -> None:
+        self.facts, self.inline = facts, ChainMap[Wire, Term]({}, inline)
         self.steps: list[Binding | terms.Require] = []
 
     def inner(self, facts: Facts) -> _Writer:
-        return _Writer(facts, set(self.empty))
+        return _Writer(facts, self.inline)
 
     def function(self, block: ir.Block) -> Term:
         return terms.Lam(_pattern(block.parameters, typed=True), self.body(block, self.facts))
@@ -62,7 +63,12 @@ class _Writer:
         return writer.close(writer.together(block.results))
 
     def use(self, wire: Wire) -> Term:
-        return terms.Nil(wire.vector.at(expr.ZERO)) if wire in self.empty else Var(wire.name)
+        return self.inline.get(wire) or Var(wire.name)
+
+    def rebind(self, wires: Sequence[Wire], value: Term, typed: bool = False) -> None:
+        """Bind wires whose names may have stood for something else."""
+        self.steps.append(Binding(_pattern(wires, typed), value))
+        self.inline.update((wire, Var(wire.name)) for wire in wires)
 
     def together(self, wires: Sequence[Wire]) -> Term:
         return _tuple([self.use(wire) for wire in wires])
@@ -88,14 +94,16 @@ class _Writer:
                 case ir.Measure():
                     self.bind(outs, App(Const("meas" if outs else "discard"), ins[0]), statement)
                 case ir.Take(one=True):
+                    self.sizes([outs[1].vector.length], statement)
                     pattern = terms.ConsPattern(_pattern(outs[:1]), _pattern(outs[1:]))
                     self.steps.append(Binding(pattern, ins[0], span=statement.span))
                 case ir.Take():
+                    self.sizes([wire.vector.length for wire in outs], statement)
                     sizes = tuple(Param(wire.vector.length) for wire in outs)
                     self.bind(outs, Prim("split", sizes, (ins[0],)), statement)
                 case ir.Join(ones):
                     self.join(ones, statement)
-                case ir.Rewire("drop") if statement.ins[0] in self.empty:
+                case ir.Rewire("drop") if isinstance(ins[0], terms.Nil):
                     pass
                 case ir.Rewire("drop"):
                     self.steps.append(Binding(terms.NilPattern(), ins[0], span=statement.span))
@@ -129,24 +137,40 @@ class _Writer:
             del later[0]
             if not self.facts.assume(expr.all_of(later[:_MAX_LOOKAHEAD])).proves(condition):
                 assert isinstance(statement.operation, ir.Require)
-                condition = self.facts.shorten(expr.nonzero(condition))
+                condition = self.plainer(expr.nonzero(condition))
                 reason = statement.operation.reason
                 if span := statement.span:
                     reason += f" ({PurePath(span.source.name).name}, line {span.line})"
                 self.steps.append(terms.Require(condition, reason, span=statement.span))
                 self.facts = self.facts.assume(condition)
 
+    def sizes(self, sizes: Sequence[Expr], statement: ir.Statement) -> None:
+        """Every size is natural. Where that is too hard to prove, each instance checks it."""
+        for size in sizes:
+            if not self.facts.natural(size):
+                need = ir.Require(expr.ge(size, 0), "a size is not negative")
+                self.require([ir.Statement(need, span=statement.span)])
+
+    def plainer(self, condition: Expr) -> Expr:
+        """The sums in a condition keep their form, for the types that mention them do."""
+        if not condition.height:
+            return self.facts.shorten(condition)
+        answer = self.facts.decide(condition)
+        return condition if answer is None else expr.const(int(answer))
+
     def join(self, ones: Sequence[bool], statement: ir.Statement) -> None:
         pieces = [
             (self.use(wire), None if one else wire.vector.length)
             for wire, one in zip(statement.ins, ones, strict=True)
-            if one or wire not in self.empty
+            if one or not isinstance(self.use(wire), terms.Nil)
         ]
         (whole,) = statement.outs
-        if pieces:
-            self.bind([whole], _joined(pieces, whole.vector), statement)
+        if not pieces:
+            self.inline[whole] = terms.Nil(whole.vector.at(expr.ZERO))
+        elif len(pieces) == 1 and pieces[0][1] is whole.vector.length and not _stated(whole.vector):
+            self.inline[whole] = pieces[0][0]
         else:
-            self.empty.add(whole)
+            self.bind([whole], _joined(pieces, whole.vector), statement)
 
     def gate(self, gate: object, ins: Sequence[Term], statement: ir.Statement) -> None:
         outs = statement.outs
@@ -168,13 +192,11 @@ class _Writer:
         return self.bind(outs, App(gate, _tuple(ins)), statement)
 
     def conditional(self, operation: ir.If, statement: ir.Statement) -> None:
-        condition = self.facts.simplify(operation.condition)
+        condition = self.plainer(operation.condition)
         if condition is expr.TRUE or condition is expr.FALSE:
             taken = operation.then if condition is expr.TRUE else operation.otherwise
             self.write(taken.statements)
-            results = self.together(taken.results)
-            self.steps.append(Binding(_pattern(statement.outs), results, span=statement.span))
-            self.empty.difference_update(statement.outs)
+            self.rebind(statement.outs, self.together(taken.results))
             return
         other = self.body(operation.then, self.facts.assume(condition))
         zero = self.body(operation.otherwise, self.facts.assume(expr.negate(condition)))
@@ -183,6 +205,7 @@ class _Writer:
         self.bind(statement.outs, terms.Ifz(_tested(condition), zero, other, type_), statement)
 
     def sweep(self, loop: ir.Sweep, statement: ir.Statement) -> None:
+        self.sizes([loop.count], statement)
         body, count = loop.body, Param(loop.count)
         read, written = len(body.parameters) - loop.carried, len(body.results) - loop.carried
         indices = Prim("range", (Param(expr.ZERO), count), ())
@@ -196,8 +219,7 @@ class _Writer:
         carried = body.results[written:]
         if loop.backward and any(loop.index in types.free_names(w.type) for w in carried):
             # Going up, the checker reads the accumulator's type off the step's result.
-            inner.steps.append(Binding(_pattern(carried, typed=True), inner.together(carried)))
-            inner.empty.difference_update(carried)
+            inner.rebind(carried, inner.together(carried), typed=True)
         result = Name(expr.fresh_name("ys"))
         taken = _pattern(body.parameters[:read], typed=True)
         if loop.carried:

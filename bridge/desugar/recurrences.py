@@ -143,22 +143,33 @@ def _vector(clock: Clock, slot: Slot, step: Expr, start: Expr) -> Expr:
     if not shift.free.isdisjoint({name, slot.name}):
         raise UnsolvedError
     travelled = clock.accumulated(shift)
-    if Facts().natural(shift) and Facts().equal(step, old):
-        return at(start, i + travelled)
+
+    def gain(facts: Facts) -> Expr | None:
+        """What a step adds to every element that it keeps."""
+        change = expr.ZERO if facts.equal(step, old) else facts.simplify(step) - old
+        return change if change.free.isdisjoint({name, slot.name, clock.index}) else None
+
+    if Facts().natural(shift) and (change := gain(Facts())):
+        return at(start, i + travelled) + change * clock.elapsed
     for boundary, in_front in _boundaries(step, name, shift):
         fresh = expr.lt(i, boundary) if in_front else expr.ge(i, boundary)
         added = Facts().assume(fresh).simplify(step)
-        if slot.name in added.free or not Facts().assume(expr.negate(fresh)).equal(step, old):
+        change = gain(Facts().assume(expr.negate(fresh)))
+        if change is None or slot.name in added.free | boundary.free:
             continue
-        if in_front and clock.index not in shift.free:
-            ordinal = clock.elapsed - 1 - expr.div(i, boundary)
-            new = clock.at_step(at(added, expr.mod(i, boundary)), ordinal)
-            return expr.choose(expr.lt(i, -travelled), new, at(start, i + travelled))
-        rate = clock.at(boundary, clock.now + 1) - boundary
-        if not in_front and clock.index not in rate.free:
-            first = clock.at_step(boundary, expr.ZERO)
-            ordinal = expr.div(i - first, rate if clock.count is None else -rate)
-            return expr.choose(expr.lt(i, first), start, clock.at_step(added, ordinal))
+        kept = at(start, i + travelled) + change * clock.elapsed
+        if in_front and clock.index not in shift.free and Facts().natural(boundary):
+            age = expr.div(i, boundary)
+            new = clock.at_step(at(added, expr.mod(i, boundary)), clock.elapsed - 1 - age)
+            return expr.choose(expr.lt(i, -travelled), new + change * age, kept)
+        first = clock.at_step(boundary, expr.ZERO)
+        rate = clock.at_step(boundary, clock.now) - first
+        line = expr.affine(rate, clock.index)
+        if not in_front and line and Facts().proves(expr.ge(line[1], 1)):
+            ordinal = expr.minimum(expr.div(i - first, line[1]), clock.elapsed - 1)
+            new = clock.at_step(added, ordinal) + change * (clock.elapsed - 1 - ordinal)
+            untouched = expr.any_of((expr.lt(i, first), expr.lt(clock.elapsed, 1)))
+            return expr.choose(untouched, kept, new)
     raise UnsolvedError
 
 

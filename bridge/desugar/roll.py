@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
@@ -12,10 +12,10 @@ from bridge.desugar.context import Context
 from bridge.desugar.inhabit import ShapelessError
 from bridge.desugar.recurrences import Clock
 from bridge.desugar.shapes import ShapeError, Slot, bind, filled
-from bridge.desugar.steps import Loop, Recursion
-from bridge.desugar.values import Lazy, Value
+from bridge.desugar.steps import Loop, Recursion, check_linear
+from bridge.desugar.values import Lazy, Number, Value
 from bridge.errors import OutsideError
-from bridge.expr import Expr
+from bridge.expr import Expr, Facts
 from bridge.lambd import types
 
 
@@ -26,8 +26,14 @@ class EndlessError(OutsideError):
 def roll(cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> Value:
     name = function.name
     try:
-        loop = Loop(cx, function, arguments)
-        return _Roller(cx, loop).emit() if loop.steps else loop.base(arguments)
+        try:
+            loop = Loop(cx, function, arguments, once=False)
+        except ShapelessError:
+            loop = Loop(cx, function, arguments, once=True)
+        result = _Roller(cx, loop).emit() if loop.steps else loop.base(arguments)
+        if loop.once:
+            check_linear((), cx.statements, shapes.wires(result))
+        return result
     except ShapelessError as error:
         raise cx.outside(f"`{name}` recurses with a value that is {error}") from None
     except ShapeError:
@@ -47,10 +53,22 @@ def _types(shape: Value) -> list[types.Type]:
     return [wire.type for wire in shapes.wires(shape)]
 
 
+def _within(facts: Facts, shape: Value) -> Value:
+    """Simplify the numbers in vectors, knowing that a position is below the length."""
+    simpler = []
+    for leaf, around in shapes.leaves(shape):
+        if isinstance(leaf, Number) and around:
+            known = facts.assume(expr.all_of(expr.lt(expr.var(s.index), s.length) for s in around))
+            leaf = Number(known.simplify(leaf.value), leaf.kind)
+        simpler.append(leaf)
+    supply = iter(simpler)
+    return shapes.rebuild(shape, lambda _: next(supply))
+
+
 class _Roller:
     def __init__(self, cx: Context, loop: Loop) -> None:
         self.cx, self.loop, self.name = cx, loop, loop.function.name
-        self.index = expr.fresh_name("k")
+        self.index, self.guard = expr.fresh_name("k"), loop.guard()
         self.passed = loop.by_path([step.passed for step in loop.steps])
         self.outcome = _renamed(loop.result_slots)  # the numbers that a step returns
         kinds = _types(loop.state) + _types(loop.result)
@@ -64,7 +82,7 @@ class _Roller:
         firsts = _renamed(loop.state_slots)
         general = recurrences.solve(clock, loop.state_slots, self.passed, [s.value for s in firsts])
         actual = expr.Substitution(bind(firsts, initial))
-        guard = expr.substitute(loop.guard(), bind(loop.state_slots, general))
+        guard = expr.substitute(self.guard, bind(loop.state_slots, general))
         count, searched = self._count(guard, actual)
         guard, solution = actual(guard), list(map(actual, general))
         during = bind(loop.state_slots, solution)
@@ -76,14 +94,7 @@ class _Roller:
             cx, down, cut.down, during, starts, _types(state), {}, cut.frame
         )
 
-        stopped = expr.negate(clock.at(guard, count))
-        if self.has_vectors:  # sizes may rest on it, and then the checker has to know it too
-            cx.require(stopped, f"`{self.name}` stops where its loop ends")
-        cx.facts = cx.facts.assume(stopped)
-        base = loop.base(loop.with_state(shapes.rewired(state, wires)))
-        numbers = shapes.numbers(base, loop.result)
-        like = filled(loop.result, last | bind(loop.result_slots, numbers))
-        starts = vectors.columns(cx, base, like)
+        numbers, starts = self._base(last, wires, searched)
 
         clock = Clock(self.index, count)
         returned = map(expr.Substitution(during), loop.by_path([s.returned for s in loop.steps]))
@@ -91,11 +102,34 @@ class _Roller:
         during |= bind(loop.result_slots, list(map(clock.before_step, solution)))
         during |= bind(self.outcome, solution)
         final = bind(loop.result_slots, [clock.at(e, expr.ZERO) for e in solution])
-        result = filled(loop.result, bind(loop.state_slots, initial) | final)
+        result = _within(cx.facts, filled(loop.result, bind(loop.state_slots, initial) | final))
         up = sweeps.Range(self.index, count, backward=True)
         waiting = dict(zip(cut.frame, frames, strict=True))
         wires, _ = sweeps.emit_half(cx, up, cut.up, during, starts, _types(result), waiting, ())
         return shapes.rewired(result, wires)
+
+    def _base(
+        self, last: Mapping[str, expr.Replacement], wires: Sequence[ir.Wire], searched: bool
+    ) -> tuple[list[Expr], list[ir.Wire]]:
+        """The numbers and the wires that the base case returns."""
+        cx, loop = self.cx, self.loop
+        if self.has_vectors:  # sizes may rest on the guard, so the checker has to know it too
+            reason = f"`{self.name}` stops where its loop ends"
+            cx.require(expr.negate(expr.substitute(self.guard, last)), reason)
+        # Values that are found by search hide from the prover that the guard fails on them.
+        early, late = ({}, last) if searched else (last, {})
+        with cx.scope(
+            cx.facts.assume(expr.negate(expr.substitute(self.guard, early)))
+        ) as statements:
+            base = loop.base(loop.with_state(shapes.rewired(filled(loop.state, early), wires)))
+            numbers = shapes.numbers(base, loop.result)
+            like = filled(loop.result, {**early, **bind(loop.result_slots, numbers)})
+            ends = vectors.columns(cx, base, like)
+        rewriter = ir.Rewriter(expr.Substitution(late))
+        if late:
+            statements = list(map(rewriter.statement, statements))
+        cx.splice(statements)
+        return list(map(rewriter.change, numbers)), list(rewriter.wires(ends))
 
     def _count(self, guard: Expr, actual: expr.Substitution) -> tuple[Expr, bool]:
         cx = self.cx

@@ -261,7 +261,7 @@ def slots(shape: Value) -> list[Slot]:
     for leaf, around in leaves(shape):
         if isinstance(leaf, Number):
             assert leaf.value.atom is not None
-            indices = tuple(stretch.index for stretch in around)
+            indices = tuple(s.index for s in around if s.index in leaf.value.free)
             found.append(Slot(leaf.value.atom.name, indices, leaf.value))
     return found
 

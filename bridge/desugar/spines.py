@@ -45,7 +45,7 @@ def _wrapper(cx: Context, type_: Value, depth: int = 0) -> tuple[str, Value] | N
     data = inhabit.declaration(cx, type_)
     if data is None or data.simple or data.role or len(data.constructors) != 1:
         return None
-    only = inhabit.constructor(cx, data.constructors[0])
+    only = cx.layouts.constructor(data.constructors[0])
     if only.fields != 1 or depth > _MAX_WRAPPERS:
         return None
     assert isinstance(type_, Named)
@@ -86,6 +86,4 @@ def follow(cx: Context, value: Value, spine: Spine, arguments: Sequence[Lazy]) -
             return follow(cx, resume(), spine, arguments)
         case Data(_, (field,)):
             return follow(cx, field, spine[1:], arguments)
-        case values.Circuit(forward):
-            return follow(cx, forward(force(arguments[0])), spine[1:], arguments[1:])
     return follow(cx, cx.apply(value, arguments[0]), spine[1:], arguments[1:])

@@ -7,6 +7,7 @@ result are all that a loop needs.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
@@ -19,6 +20,7 @@ from bridge.desugar.inhabit import Inhabitant, ShapelessError
 from bridge.desugar.values import Data, Lazy, Value, force
 from bridge.errors import Note, OutsideError
 from bridge.expr import Expr
+from bridge.lambd.types import Lolli
 
 Recur: TypeAlias = Callable[[Sequence[Lazy]], Value]
 
@@ -49,14 +51,27 @@ class Step:
     returned: tuple[Expr, ...]
 
 
+def check_linear(
+    given: Sequence[ir.Wire], statements: Sequence[ir.Statement], results: Sequence[ir.Wire]
+) -> None:
+    """That the functions passed along as linear ones are indeed used once."""
+    spent = Counter(wire for statement in statements for wire in statement.ins) + Counter(results)
+    made = [*given, *(wire for statement in statements for wire in statement.outs)]
+    if any(spent[wire] != 1 for wire in made if isinstance(wire.type, Lolli)):
+        raise ShapelessError("a function that a step uses more than once, or not at all")
+
+
 class Loop:
     """`state` and `result` are the shapes of the arguments that vary, and of the result.
 
     The unknowns of `result` stand for what the recursive call returns, on the wires of `returned`.
     """
 
-    def __init__(self, cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> None:
-        self.cx, self.function, self.arguments = cx, function, arguments
+    def __init__(
+        self, cx: Context, function: Recursion, arguments: Sequence[Lazy], once: bool
+    ) -> None:
+        """With `once`, a reusable function that varies is passed along as a linear one."""
+        self.cx, self.function, self.arguments, self.once = cx, function, arguments, once
         self.varying: dict[int, Value] = {}
         self.shapeless: dict[int, ShapelessError] = {}
         self.result = Inhabitant(cx)(function.typed(self._generalise))
@@ -68,7 +83,7 @@ class Loop:
     def _generalise(self, position: int, type_: Lazy) -> Lazy:
         if position not in self.function.static:
             try:
-                self.varying[position] = Inhabitant(self.cx)(type_)
+                self.varying[position] = Inhabitant(self.cx, once=self.once)(type_)
             except ShapelessError as error:  # fine, if every call passes the very same value
                 self.shapeless[position] = error
         return self.varying.get(position, self.arguments[position])
@@ -130,6 +145,8 @@ class Loop:
             s for s in statements if s is not holes[0] and not isinstance(s.operation, ir.Assume)
         ]
         body = cx.closed_block((), kept, results)
+        if self.once:
+            check_linear(shapes.wires(self.state), statements, results)
         path = lanes.Path(
             expr.all_of((*assumed, *excluded)), body.statements, holes[0].ins, body.results
         )
@@ -151,6 +168,10 @@ class Loop:
                 raise error
         numbers, wires = self.state_of(arguments)
         result = shapes.filled(self.returned, shapes.bind(self.state_slots, numbers))
+        if not wires and not shapes.wires(result):
+            holes = (s.operation for s in self.cx.statements if self._is_call(s))
+            if any(isinstance(h, ir.Hole) and h.parameters == tuple(numbers) for h in holes):
+                return result  # the same arithmetic again, as in `f n + f n`
         unknowns = frozenset(slot.name for slot in self.result_slots)
         self.cx.emit(ir.Hole(self, tuple(numbers), unknowns), wires, shapes.wires(result))
         self.cx.returned.update(shapes.wires(result))

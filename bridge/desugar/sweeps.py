@@ -77,10 +77,12 @@ def require_throughout(
     cx: Context, steps: Range, statements: Sequence[Statement], always: bool = False
 ) -> None:
     """Restate before a loop what its steps require: `always`, or where that needs no quantifier."""
-    for statement in statements:
-        if isinstance(need := statement.operation, ir.Require):
+    known = cx.facts.below(steps.index, steps.count)
+    for statement in reversed(statements):  # a later requirement often implies the earlier ones
+        if isinstance(need := statement.operation, ir.Require) and not known.proves(need.condition):
+            known = known.assume(need.condition)
             condition = expr.for_all(steps.index, steps.count, need.condition)
-            if always or condition.height <= max(need.condition.height, steps.count.height):
+            if always or not any(p.atom and p.atom.op == "all" for p in expr.parts(condition)):
                 with cx.at(statement.span):
                     cx.require(condition, need.reason)
 

@@ -10,6 +10,7 @@ from attrs import define, frozen
 from bridge import expr
 from bridge.core.terms import Mode
 from bridge.desugar.ir import Statement
+from bridge.desugar.layouts import Chain
 from bridge.expr import Expr
 from bridge.lambd.types import Base
 
@@ -57,20 +58,6 @@ class LinearFunction:
     name: str
     argument: Value
     result: Value
-
-
-@frozen
-class Chain:
-    """A `simple` type that is built like `Vec`: `cons` holds one smaller value of the same type.
-
-    `position` is that field's place among the `fields`. The others form a cell.
-    """
-
-    nil: str
-    cons: str
-    position: int
-    fields: int
-    nil_fields: int
 
 
 @frozen

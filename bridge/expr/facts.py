@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bridge.expr import operations as ops
-from bridge.expr.binders import Opened, close_binder, map_atoms, open_binder, rebuild
+from bridge.expr.binders import Opened, map_atoms, open_binder, rebuild, summation
 from bridge.expr.solver import refutable
 from bridge.expr.terms import BINDERS, CONDITIONS, FALSE, TRUE, Atom, Expr, of, var
 
@@ -98,12 +98,12 @@ class Facts:
         return self._simplified[atom]
 
     def _simplify_atom(self, atom: Atom) -> Expr:
-        if atom.op in BINDERS:
+        if atom.op == "sum":
             binder = open_binder(atom)
-            outer = tuple(map(self.simplify, binder.outer))
-            inside = self.below(binder.names[0], outer[0]) if outer else self
-            inner = tuple(map(inside.simplify, binder.inner))
-            return close_binder(Opened(binder.op, binder.names, outer, inner, binder.result))
+            index, count = binder.names[0], self.simplify(binder.outer[0])
+            return summation(index, count, self.below(index, count).simplify(binder.inner[0]))
+        if atom.op in BINDERS:  # known by their form alone, so that must not change
+            return of(atom)
         if atom.op == "if":
             return self.choose(self.simplify(atom.args[0]), *atom.args[1:])
         result = rebuild(atom, [self.simplify(arg) for arg in atom.args])

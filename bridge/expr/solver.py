@@ -11,12 +11,15 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from math import gcd
 
+from attrs import evolve
+
 from bridge.expr import operations as ops
-from bridge.expr.binders import affine, open_binder, substitute
+from bridge.expr.binders import affine, close_binder, open_binder, substitute
 from bridge.expr.terms import CONDITIONS, FALSE, TRUE, ZERO, Atom, Expr, Monomial, of, var
 
 _MAX_BRANCHES = 600
 _MAX_ROWS = 300
+_MAX_STEPS_APART = 3
 
 # `constant + Σ coefficient·unknown ≥ 0`, as sorted (unknown, coefficient) pairs to the constant.
 Rows = dict[tuple[tuple[int, int], ...], int]
@@ -177,17 +180,44 @@ def _consequences(atom: Atom, value: Expr) -> Iterator[Expr]:
             base, exponent = args
             yield ops.any_of((ops.lt(base, 1), ops.lt(exponent, 0), ops.ge(value, 1)))
             yield ops.any_of((ops.lt(base, 2), ops.lt(exponent, 0), ops.gt(value, exponent)))
+            shift = exponent.offset
+            if base.constant is not None and isinstance(shift, int) and 0 < abs(shift) <= 64:
+                other = ops.power(base, exponent - shift)
+                low, high = (other, value) if shift > 0 else (value, other)
+                defined = ops.ge(exponent - max(shift, 0), 0)
+                yield ops.implies(defined, ops.eq(high, low * ops.power(base, abs(shift))))
         case "pick":
             numbers = [item.constant for item in args[1:] if item.constant is not None]
             if len(numbers) == len(args) - 1 > 0:
                 yield ops.all_of((ops.ge(value, min(numbers)), ops.le(value, max(numbers))))
+        case "iterate":
+            yield from _one_step(atom)
         case "sum":
+            yield from _one_step(atom)
             yield ops.implies(ops.eq(args[0], 0), ops.eq(value, 0))
             if not ops.is_natural(value):
                 binder = open_binder(atom)
                 inside = ops.lt(var(binder.names[0]), args[0])
                 if refutable((inside, ops.lt(binder.inner[0], ZERO))):
                     yield ops.ge(value, 0)
+
+
+def _one_step(atom: Atom) -> Iterator[Expr]:
+    """Relate a sum or an iteration to the one whose count has a constant nearer to zero."""
+    count = atom.args[0]
+    if count.constant is not None or not 0 < abs(count.offset) <= _MAX_STEPS_APART:
+        return
+    binder, fewer = open_binder(atom), count - 1 if count.offset > 0 else count
+
+    def after(steps: Expr, result: int = binder.result) -> Expr:
+        return close_binder(evolve(binder, outer=(steps, *binder.outer[1:]), result=result))
+
+    index, *states = binder.names
+    before = {name: after(fewer, i) for i, name in enumerate(states)}
+    step = substitute(binder.inner[binder.result], {index: fewer, **before})
+    if atom.op == "sum":
+        step = after(fewer) + step
+    yield ops.implies(ops.ge(fewer, 0), ops.eq(after(fewer + 1), step))
 
 
 def _search_meaning(atom: Atom, conditions: Iterable[Expr]) -> Iterator[Expr]:
