@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import Any, assert_never
 
 from bridge.core import terms as t
-from bridge.core.program import Constructor, Data, Definition, Program
+from bridge.core.program import Constructor, Data, Definition, Entry, Program
 from bridge.errors import Span
 from bridge.run.machine import (
     CALL,
@@ -120,6 +120,14 @@ def binders_of(type: t.Term) -> tuple[list[t.Pi], t.Term]:
     return binders, type
 
 
+def _type_positions(head: t.Term, entry: Entry | None) -> list[int]:
+    """Which arguments of a function are types."""
+    if isinstance(entry, Definition):
+        binders = binders_of(entry.type)[0]
+        return [i for i, pi in enumerate(binders) if pi.domain == t.Builtin("Type")]
+    return [0] if isinstance(head, t.Builtin) and head.name in ("box", "existsBox") else []
+
+
 def _abstraction(term: t.Term) -> tuple[list[str], t.Term]:
     """The arguments and body of a `Lam` or `Lift`. A lifted function needs no suspension."""
     if isinstance(term, t.Lift) and not isinstance(term.body, t.Lam):
@@ -205,12 +213,12 @@ class _Function:
             return self.value(term)
         return self.emit(NATIVE, Thunk, _getter([self.closure((), term)]))
 
-    def argument(self, arg: t.Arg) -> int:
+    def argument(self, arg: t.Arg, is_type: bool = False) -> int:
         if arg.mode is t.Mode.ERASED and not self.compiler.keep_erased:
             return self.constant(ERASED)
-        # What was inferred comes from types, which may mention wires that are spent.
+        # A type, and what was inferred from one, may mention wires that are spent.
         inferred = arg.mode in (t.Mode.ERASED, t.Mode.IMPLICIT)
-        return self.lazy(arg.term) if inferred else self.value(arg.term)
+        return self.lazy(arg.term) if inferred or is_type else self.value(arg.term)
 
     def value(self, term: t.Term) -> int:
         match term:
@@ -280,8 +288,9 @@ class _Function:
             if isinstance(data, Data) and data.role == "nat" and kept:
                 return self.emit(SUCCESSOR, kept[0], span=term.span)
             return self.make(entry.name, *kept)
-        function = self.value(term.function)
-        return self.emit(CALL, function, _getter([*map(self.argument, args)]), term.span)
+        function, types = self.value(term.function), _type_positions(head, entry)
+        slots = [self.argument(arg, i in types) for i, arg in enumerate(args)]
+        return self.emit(CALL, function, _getter(slots), term.span)
 
     def spread(self, names: Sequence[str | None]) -> slice:
         """Slots for a tag, and then for each of `names`."""

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
-from bridge.core.program import Parameter, Program
+from bridge.core.program import Parameter
 from bridge.errors import DomainError, LimitError
 from bridge.limits import Limits
-from bridge.run import draw_point
+from bridge.verify.subjects import Point, Subject
 
+_TRIES = 150  # at each size
 _STEPS = 300_000  # to build the arguments of one candidate
 
 
@@ -36,11 +37,11 @@ class _Chooser:
 
 
 def candidates(
-    program: Program, name: str, at: Mapping[str, object], size: int, tries: int, limits: Limits
-) -> Iterator[tuple[dict[str, object], bool]]:
+    subject: Subject, at: Point, size: int, limits: Limits
+) -> Iterator[tuple[Point, bool]]:
     """Points that extend `at`, each with whether its `Eq` arguments hold. Some may repeat."""
-    interface = program.own[name]
-    free = [p for p in interface.parameters if p.name not in at] if interface else []
+    free = [p for p in subject.parameters if p.name not in at]
+    tries = _TRIES
     naturals = sum(p.kind == "nat" and not p.depth for p in free)
     if all(p.kind == "nat" and not p.depth for p in free):
         tries = min(tries, 3 * (size + 1) ** (naturals - 1) if naturals > 1 else 1)
@@ -50,6 +51,6 @@ def candidates(
         least = min(size, 2) if attempt % 2 == 0 and attempt < 8 else 0
         choose = _Chooser(random, size, (size + attempt) % max(naturals, 1), least)
         try:
-            yield draw_point(program, name, at, choose, Limits(steps=min(limits.steps, _STEPS)))
+            yield subject.draw(at, choose, Limits(steps=min(limits.steps, _STEPS)))
         except (DomainError, LimitError):
             continue  # the types themselves are undefined or huge here, or disagree with `at`

@@ -3,43 +3,45 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
 
 from attrs import evolve
 
-from bridge.core.program import Gate, Program
-from bridge.errors import DomainError, LimitError, OutsideError
+from bridge.core.program import Program
+from bridge.errors import DomainError, LimitError
 from bridge.instance import instantiate
+from bridge.lambd.terms import Term
 from bridge.limits import Limits
-from bridge.run import run
 from bridge.szx.diagram import Family
 from bridge.verify.channels import compare
 from bridge.verify.contraction import TooLarge
 from bridge.verify.networks import from_circuit, from_instance
 from bridge.verify.points import candidates
 from bridge.verify.report import Comparison, Outcome, Report
+from bridge.verify.subjects import Point, Subject, of_definition, of_term
 
 _SIZES = (0, 1, 2, 3, 4, 5, 6, 7, 9, 12)
 _FURTHER = (8, 10, 11, *range(13, 65), 100, 128, 256)  # for a domain with few small points
 _PER_SIZE = 2  # points inside the domain
 _OUTSIDE_PER_SIZE = 6
-_TRIES_PER_SIZE = 150
 _ENOUGH = 3  # equal points
 _GATES = 4_000  # in all, after which enough is enough
-_STEPS = 2_000_000  # for a point that the user did not ask for
+_SHARE = 5  # a point that the user did not ask for gets one in so many of the steps
 _MAX_VERTICES = 2_000_000
 
 
-def verify(
-    program: Program, name: str, family: Family, at: Mapping[str, object], limits: Limits
-) -> Report:
+def verify(program: Program, name: str, family: Family, at: Point, limits: Limits) -> Report:
     """Compare at `at`, with several values for each parameter that it leaves out."""
-    interface = program.own.get(name)
-    if interface is None:
-        raise OutsideError(f"`{name}` is not a circuit")
-    search = _Search(program, name, family, limits)
-    if all(parameter.name in at for parameter in interface.parameters):
+    return _report(name, of_definition(program, name), family, at, limits)
+
+
+def verify_term(name: str, term: Term, family: Family, at: Point, limits: Limits) -> Report:
+    """The same for a λD term. `family` has all of its parameters."""
+    return _report(name, of_term(term, family.parameters), family, at, limits)
+
+
+def _report(name: str, subject: Subject, family: Family, at: Point, limits: Limits) -> Report:
+    search = _Search(subject, family, limits)
+    if all(parameter.name in at for parameter in subject.parameters):
         search.visit(at, limits.steps)
         return Report(name, tuple(search.comparisons))
     for size in _SIZES + _FURTHER:
@@ -54,32 +56,25 @@ def verify(
 
 
 class _Search:
-    def __init__(self, program: Program, name: str, family: Family, limits: Limits) -> None:
-        self.program, self.name, self.family, self.limits = program, name, family, limits
-        self.signatures = {
-            entry.name: entry.signature
-            for entry in program.globals.values()
-            if isinstance(entry, Gate)
-        }
+    def __init__(self, subject: Subject, family: Family, limits: Limits) -> None:
+        self.subject, self.family, self.limits = subject, family, limits
         self.comparisons: list[Comparison] = []
         self.seen: set[str] = set()
         self.gates = 0
 
-    def explore(self, at: Mapping[str, object], size: int) -> None:
+    def explore(self, at: Point, size: int) -> None:
         inside = outside = 0
-        for point, holds in candidates(
-            self.program, self.name, at, size, _TRIES_PER_SIZE, self.limits
-        ):
+        for point, holds in candidates(self.subject, at, size, self.limits):
             if repr(point) in self.seen or (not holds and outside >= _OUTSIDE_PER_SIZE):
                 continue
             self.seen.add(repr(point))
-            outcome = self.visit(point, min(self.limits.steps, _STEPS))
+            outcome = self.visit(point, self.limits.steps // _SHARE)
             if outcome == "outside the domain":
                 outside += 1
             elif (inside := inside + 1) == _PER_SIZE or outcome != "equal":
                 return
 
-    def visit(self, point: Mapping[str, Any], steps: int) -> Outcome:
+    def visit(self, point: Point, steps: int) -> Outcome:
         try:
             outcome, detail = self._compare(point, steps)
         except LimitError as error:
@@ -89,10 +84,10 @@ class _Search:
         self.comparisons.append(Comparison(point, outcome, detail))
         return outcome
 
-    def _compare(self, point: Mapping[str, Any], steps: int) -> tuple[Outcome, str]:
+    def _compare(self, point: Point, steps: int) -> tuple[Outcome, str]:
         circuit, refusal = None, ""
         try:
-            circuit = run(self.program, self.name, point, evolve(self.limits, steps=steps))
+            circuit = self.subject.run(point, evolve(self.limits, steps=steps))
         except DomainError as error:
             refusal = str(error)
         names = {parameter.name for parameter in self.family.parameters}
@@ -113,7 +108,8 @@ class _Search:
             [i for i, wire in enumerate(side) if circuit.kinds[wire] == "Bit"]
             for side in (circuit.inputs, circuit.outputs)
         )
-        expected, actual = from_circuit(circuit), from_instance(instance, self.signatures)
+        signatures = {operation.name: operation.signature for operation in circuit.operations}
+        expected, actual = from_circuit(circuit), from_instance(instance, signatures)
         result = compare(expected, actual, bits)
         marked = [
             flags.nonzero()[0].tolist() for flags in (instance.input_bits, instance.output_bits)

@@ -260,3 +260,16 @@ def test_an_erased_size_is_computed_if_it_is_needed():
     main n u v a b = outer (append u v) (H a) b
     """
     assert brief(run(load(text), "main", {"n": 3}, Limits())) == [("H",), ("R", 5)]
+
+
+def test_a_type_applies_no_gates():
+    text = r"""
+    count : !(Qubit -> Nat)
+    count q = let u = Term0 q in 1
+
+    main : !(Qubit -> Qubit)
+    main q =
+      let c = box (Vec Qubit (count q)) (\ v -> map TGate v)
+      in H q
+    """
+    assert brief(run(load(text), "main", {}, Limits())) == [("H",)]

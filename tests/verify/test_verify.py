@@ -8,7 +8,7 @@ from bridge.encode import encode
 from bridge.expr import ZERO
 from bridge.limits import Limits
 from bridge.szx.diagram import Box, Condition, Ground, Spider
-from bridge.verify import verify
+from bridge.verify import verify, verify_term
 from tests.run.sources import load
 
 TEXT = r"""
@@ -128,3 +128,12 @@ def test_nothing_compared_is_no_pass():
         assert not report.passed
         assert "NOT VERIFIED" in str(report)
     assert "n=500: too large" in str(report)
+
+
+def test_a_term_is_verified_like_a_program():
+    def report(name, against):
+        term = desugar(program(), name, {}, Limits())
+        return verify_term(name, term, family(against), {}, Limits())
+
+    assert len(report("prepare", "prepare").having("equal")) >= 10
+    assert report("late", "early").having("different")[0].at == {"n": 6}
