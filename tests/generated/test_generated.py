@@ -29,7 +29,7 @@ def test_the_family_agrees_with_the_direct_run(seed):
     program, family = translated(seed)
     if family is None:
         pytest.skip("outside the fragment")
-    report = verify(program, "main", family, {}, Limits())
+    report = verify(program, "main", family, {}, Limits(steps=12_000))  # keeps the points small
     assert report.passed, f"{report}\n\n{generate(seed)[0]}"
 
 

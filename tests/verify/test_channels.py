@@ -3,9 +3,12 @@ from random import Random
 import numpy as np
 import pytest
 
+from bridge import desugar
+from bridge.encode import encode
 from bridge.gates import TABLE
+from bridge.instance import instantiate
 from bridge.verify.channels import compare
-from bridge.verify.networks import Network, from_circuit
+from bridge.verify.networks import Network, from_circuit, from_instance
 from tests.run.circuits import UNITARIES, Builder, one_gate
 
 OPAQUE = (("Nat",), ("Qubit", "Qubit"), ("Qubit", "Qubit"))
@@ -81,7 +84,7 @@ def test_opaque_gates_are_unitaries_told_apart_by_name_and_argument():
         assert outcome(circuit(("G", 1, False)), circuit(other)) == "different"
 
 
-def scrambler(*, wrong_at=None, frees=0, middle=None):
+def scrambling(*, wrong_at=None, frees=0, middle=None):
     """Too entangled for generic probes."""
     random, lines = Random(1), [f"q{i}" for i in range(30)]
     builder = Builder(*lines)
@@ -92,7 +95,17 @@ def scrambler(*, wrong_at=None, frees=0, middle=None):
             builder.gate(middle, random.choice(lines))
     for line in lines[:frees]:
         builder.gate("Term0", line)
-    return from_circuit(builder.finish(*lines[frees:]))
+    return builder.finish(*lines[frees:])
+
+
+def scrambler(**options):
+    return from_circuit(scrambling(**options))
+
+
+def test_basis_states_pass_through_a_zx_graph():
+    graph = from_instance(instantiate(encode(desugar.from_circuit(scrambling())), {}), {})
+    assert compare(scrambler(), graph, ()) == ("equal", "only on 32 samples of basis-state inputs")
+    assert compare(scrambler(wrong_at=199), graph, ())[0] == "different"
 
 
 def test_a_wide_classical_circuit_is_compared_on_basis_states():
