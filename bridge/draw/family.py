@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from math import ceil
 from typing import NamedTuple, TypeAlias
 
@@ -28,6 +27,7 @@ MAX_WIRES = 2000
 MAX_DEPTH = 12
 
 _EFFORT, _SMALL = 1200, 40
+_MAX_ORDERS = 3  # tried for one box; with no bound they would double at each level
 _PAD = 10  # between a box's frame and what it holds
 _TITLE = 20
 _LABEL_RISE = 3
@@ -39,7 +39,6 @@ _Order: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 @frozen
 class Drawing:
     picture: Picture
-    crossings: int
     warnings: tuple[Diagnostic, ...]
 
 
@@ -55,10 +54,11 @@ def draw_family(family: Family, name: str = "") -> Drawing:
     notes = [*labeller.domain(family.domain), *labeller.legend.lines()]
     message = "an expression is too long for the picture, which shows only its start"
     warnings = (Diagnostic(message),) if labeller.legend.cut else ()
-    return Drawing(page(layout.picture, heading, notes), layout.crossings, warnings)
+    return Drawing(page(layout.picture, heading, notes), warnings)
 
 
 def _checked_size(diagram: Diagram) -> int:
+    """A measure of the work to lay it out. Nested boxes are laid out several times."""
     level, depth, nodes, wires = [diagram], -1, 0, 0
     while level:
         depth += 1
@@ -72,7 +72,7 @@ def _checked_size(diagram: Diagram) -> int:
     ):
         if size > limit:
             raise too_large(f"it has {size:,} {unit}, and the limit is {limit:,}")
-    return nodes
+    return nodes + wires * depth // 2
 
 
 class _Layout(NamedTuple):
@@ -120,9 +120,17 @@ class _Layouts:
                 self.glyphs[i] = glyphs.generator(node, bold, labeller)
         for i, block in enumerate((*self.wiring.inputs, *self.wiring.outputs)):
             self.glyphs[block] = glyphs.port(names[i] if names else (), i < len(diagram.inputs))
-        self.best = cache(self._best)
+        self._found: dict[_Order | None, _Layout] = {}
 
-    def _best(self, order: _Order | None) -> _Layout:
+    def best(self, order: _Order | None) -> _Layout:
+        """With its boundary in this order if that is affordable, or with None in any."""
+        if order not in self._found and len(self._found) >= _MAX_ORDERS:
+            order = None
+        if order not in self._found:
+            self._found[order] = self._search(order)
+        return self._found[order]
+
+    def _search(self, order: _Order | None) -> _Layout:
         best = None
         for attempt in self._attempts(order):
             best = attempt if best is None or attempt.cost < best.cost else best

@@ -84,7 +84,8 @@ class Labeller:
     def of(cls, family: Family) -> Labeller:
         names = frozenset(parameter.name for parameter in family.parameters)
         ports = [port.name for port in (*family.inputs, *family.outputs)]
-        return cls(Legend([*names, *ports]), names, {})
+        gates = [node.name for node in family.diagram.walk() if isinstance(node, Gate)]
+        return cls(Legend([*names, *ports, *gates]), names, {})
 
     def _show(self, e: Expr) -> Formula:
         return mathematics(Scope(self._taken).show(substitute(e, self._indices)))

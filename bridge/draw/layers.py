@@ -13,6 +13,7 @@ from bridge.draw.spacing import Axis
 from bridge.errors import Diagnostic, LimitError
 
 MAX_CELLS = 25_000
+MAX_ABREAST = 300
 TURN = 9  # the radius of a feedback wire's corners
 
 Column: TypeAlias = tuple[int, int]  # a rank, and a place among the layers of that rank
@@ -158,6 +159,8 @@ def layered(graph: Graph) -> Grid:
         Route(tuple(builder.run(stops, straight) for stops in runs), label)
         for runs, straight, label in plans
     ]
+    if max(len(layer.cells) for layer in layers) > MAX_ABREAST:
+        raise too_large(f"more than {MAX_ABREAST} of its wires run side by side")
     return Grid(layers, blocks, routes, graph.fixed)
 
 

@@ -157,3 +157,9 @@ def test_many_wires_past_many_nodes_are_refused():
     wires = dict.fromkeys(range(bare.stop), expr.ONE)
     with pytest.raises(LimitError, match="too many and too long"):
         draw_family(family(szx.Diagram((0, *bare), (length, *bare), wires, nodes)))
+
+
+def test_too_many_wires_side_by_side_are_refused():
+    wires = tuple(range(layers.MAX_ABREAST + 1))
+    with pytest.raises(LimitError, match="side by side"):
+        draw_family(family(szx.Diagram(wires, wires, dict.fromkeys(wires, N), ())))
