@@ -89,7 +89,7 @@ def parser() -> argparse.ArgumentParser:
 
     summary = "compare diagrams with the program's own circuits"
     verify = command("verify", summary, _several, _at, _flat, _size)
-    verify.add_argument("file", metavar="FILE", help="a .dpq file")
+    verify.add_argument("file", metavar="FILE", help=_SOURCE)
     return top
 
 

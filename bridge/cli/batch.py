@@ -20,7 +20,6 @@ from bridge.cli.arguments import options
 from bridge.cli.output import is_source
 from bridge.cli.records import Record
 from bridge.cli.status import Status
-from bridge.cli.translate import as_yaml
 from bridge.cli.tree import Job
 from bridge.errors import BridgeError
 from bridge.files import write_whole
@@ -71,9 +70,8 @@ def convert(options: Options, job: Job) -> _Result:
         if os.path.exists(job.source) and not os.path.isfile(job.source):
             raise BridgeError(f"cannot read {job.source}: it is not a regular file")
         file = open_file(job.source, options)
-        verdicts = list(file.verdicts(file.names, {}))
-        messages = console.messages(verdicts)
-        return _Result(records.of_file(job.source, verdicts), messages, as_yaml(verdicts))
+        verdicts, text = file.as_yaml(file.verdicts(file.names, {}))
+        return _Result(records.of_file(job.source, verdicts), console.messages(verdicts), text)
     except Exception as error:
         return _failure(job.source, as_fault(error, job.source))
 

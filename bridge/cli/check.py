@@ -108,16 +108,15 @@ def _table(file: Record) -> Iterator[str]:
 
 
 def _row(definition: Record) -> list[str]:
-    wires = nodes = ""
-    if definition["nodes"] is not None:
+    wires = ""
+    if definition["inputs"] is not None:
         wires = f"{_clipped(definition['inputs'])} -> {_clipped(definition['outputs'])}"
-        nodes = str(definition["nodes"])
     return [
         printable(definition["name"]),
         definition["verdict"],
         ", ".join(definition["parameters"]),
         wires,
-        nodes,
+        "" if definition["nodes"] is None else str(definition["nodes"]),
         ", ".join(definition["extensions"]),
     ]
 

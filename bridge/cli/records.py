@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from bridge import expr
 from bridge.cli.console import decoded
 from bridge.cli.status import Status, status_of, worst
-from bridge.errors import BridgeError, Diagnostic, Span
+from bridge.errors import BridgeError, Diagnostic, LimitError, Span
 from bridge.expr.text import show
 from bridge.limits import deep
 from bridge.pipeline import Verdict
@@ -36,10 +37,11 @@ def _of_verdict(verdict: Verdict) -> Record:
     if verdict.family is not None:
         diagram = verdict.family.diagram
         nodes = diagram.node_count
-        inputs, outputs = (
-            show(expr.total(diagram.wires[wire] for wire in side))
-            for side in (diagram.inputs, diagram.outputs)
-        )
+        with suppress(LimitError):  # a sum too long to print
+            inputs, outputs = (
+                show(expr.total(diagram.wires[wire] for wire in side))
+                for side in (diagram.inputs, diagram.outputs)
+            )
     return {
         "name": verdict.name,
         "verdict": verdict.kind,

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterable
 
 from bridge.cli import assignments, console
 from bridge.cli.arguments import options
 from bridge.cli.output import Output
 from bridge.cli.status import Status, status_of, worst
 from bridge.errors import Diagnostic
-from bridge.interchange import dumps
-from bridge.pipeline import Verdict, open_file
+from bridge.pipeline import open_file
 
 
 def run(arguments: Namespace) -> Status:
     output, at = Output(arguments), assignments.parse(arguments.at)
     file = open_file(arguments.file, options(arguments))
-    verdicts = list(file.verdicts(file.named(arguments.definition), at))
+    verdicts, text = file.as_yaml(file.verdicts(file.named(arguments.definition), at))
     console.report_verdicts(verdicts)
     if not verdicts:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
@@ -25,9 +23,5 @@ def run(arguments: Namespace) -> Status:
     # If all that was asked for failed, an earlier output is better than an empty one.
     keep = arguments.definition or status == Status.INVALID
     if any(verdict.family for verdict in verdicts) or not keep:
-        output.write([as_yaml(verdicts)])
+        output.write([text])
     return status
-
-
-def as_yaml(verdicts: Iterable[Verdict]) -> str:
-    return dumps({v.name: v.family for v in verdicts if v.family is not None})

@@ -12,36 +12,44 @@ from bridge.cli.arguments import options
 from bridge.cli.status import Status, status_of, worst
 from bridge.errors import Diagnostic
 from bridge.limits import deep
-from bridge.pipeline import UsageError, open_file
+from bridge.pipeline import File, UsageError, Verdict, is_yaml, open_file
 from bridge.pipeline.dpq_file import DpqFile
 from bridge.pipeline.file import as_fault
-from bridge.verify import verify
+from bridge.verify import Report, verify, verify_term
 
 
 def run(arguments: Namespace) -> Status:
     at = assignments.parse(arguments.at)
+    if is_yaml(arguments.file):
+        raise UsageError("`verify` runs a program's own gates, so it needs a .dpq or .lambd file")
     file = open_file(arguments.file, options(arguments))
-    if not isinstance(file, DpqFile):
-        raise UsageError("`verify` runs a program's own gates, so it needs a .dpq file")
     names = file.named(arguments.definition)
     if not names:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
     return worst([_verify(file, name, values) for name, values in file.share(names, at).items()])
 
 
-def _verify(file: DpqFile, name: str, at: Mapping[str, Any]) -> Status:
+def _verify(file: File, name: str, at: Mapping[str, Any]) -> Status:
     point = {key: _numeric(value) for key, value in at.items()}
-    verdict = file.verdict(name, point)
+    # A λD family is the same whatever is fixed, and the points are drawn from its parameters.
+    verdict = file.verdict(name, point if isinstance(file, DpqFile) else {})
     console.report_verdicts([verdict])
-    if (family := verdict.family) is None:
+    if verdict.family is None:
         return status_of(verdict.error)
     try:
-        report = deep(lambda: verify(file.program, name, family, point, file.options.limits))
+        report = deep(lambda: _report(file, verdict, point))
     except Exception as error:
         console.report(as_fault(error, f"{file.path}: `{name}`").diagnostics)
         return Status.INVALID
     console.emit([f"{report}\n"])
     return Status.FINE if report.passed else Status.INVALID
+
+
+def _report(file: File, verdict: Verdict, at: Mapping[str, Any]) -> Report:
+    assert verdict.term is not None and verdict.family is not None
+    if isinstance(file, DpqFile):
+        return verify(file.program, verdict.name, verdict.family, at, file.options.limits)
+    return verify_term(verdict.name, verdict.term, verdict.family, at, file.options.limits)
 
 
 def _numeric(value: Any) -> Any:

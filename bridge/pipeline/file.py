@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -145,9 +145,8 @@ class File(ABC):
         except ValueError as error:
             raise UsageError(str(error)) from None
 
-    def verdicts(self, names: Sequence[str], at: Mapping[str, Any]) -> Iterator[Verdict]:
-        for name, values in self.share(names, at).items():
-            yield self.verdict(name, values)
+    def verdicts(self, names: Sequence[str], at: Mapping[str, Any]) -> list[Verdict]:
+        return [self.verdict(name, values) for name, values in self.share(names, at).items()]
 
     def verdict(self, name: str, at: Mapping[str, Any]) -> Verdict:
         """Whatever goes wrong with one definition stays in its verdict. `at` is from `share`."""
@@ -161,6 +160,22 @@ class File(ABC):
             refusal = self._refusal(name, as_fault(error), bool(at))
             return Verdict(name, "outside", still_open, error=refusal)
         return evolve(verdict, parameters=still_open)
+
+    def as_yaml(self, verdicts: Sequence[Verdict]) -> tuple[Sequence[Verdict], str]:
+        """The verdicts and their families' text. One that cannot be written turns "outside"."""
+        try:
+            return verdicts, _dumped(verdicts)
+        except Exception:
+            verdicts = [self._if_writable(verdict) for verdict in verdicts]
+        return verdicts, _dumped(verdicts)
+
+    def _if_writable(self, verdict: Verdict) -> Verdict:
+        try:
+            _dumped([verdict])
+        except Exception as error:
+            refusal = self._refusal(verdict.name, as_fault(error), given=False)
+            return Verdict(verdict.name, "outside", verdict.parameters, error=refusal)
+        return verdict
 
     def _finished(self, verdict: Verdict) -> Verdict:
         if not self.options.flat or verdict.family is None:
@@ -180,6 +195,12 @@ class File(ABC):
             notes += (Note(f"reached from `{name}`", span),)
         message = f"`{name}` {lead}: {first.message}"
         return kind(Diagnostic(message, first.span or span, notes, first.help))
+
+
+def _dumped(verdicts: Iterable[Verdict]) -> str:
+    from bridge.interchange import dumps
+
+    return dumps({v.name: v.family for v in verdicts if v.family is not None})
 
 
 def _hint(name: str, known: Sequence[str], what: str) -> str:

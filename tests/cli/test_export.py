@@ -149,6 +149,12 @@ def test_verify_says_what_it_compared(cli, write):
     assert (done.status, "twice: verified at 1 point" in done.out) == (0, True)
 
 
+def test_verify_takes_a_lambd_file(cli, write):
+    path = write("a.lambd", cli("check", write("a.dpq", program(MASK)), "--show-core").out)
+    done = cli("verify", path, "--at", "n=2")
+    assert (done.status, "mask: verified" in done.out, "n=3" in done.out) == (0, True, False)
+
+
 def test_verify_with_an_angle(cli, write):
     assert cli("verify", write("a.dpq", program(TURN)), "--at", "theta=pi/3").status == 0
 

@@ -37,6 +37,22 @@ def test_the_others_are_written_when_one_is_outside(cli, write):
     assert list(bridge.load("out.yaml")) == ["layer"]
 
 
+def test_the_others_are_written_when_one_cannot_be(cli, sample, monkeypatch):
+    from bridge import interchange
+
+    sound = interchange.dumps
+
+    def faulty(families):
+        if "phase" in families:
+            raise bridge.LimitError("an expression is too long")
+        return sound(families)
+
+    monkeypatch.setattr(interchange, "dumps", faulty)
+    done = cli("translate", sample, "-o", "out.yaml")
+    assert (done.status, "`phase`" in done.err) == (3, True)
+    assert list(bridge.load("out.yaml")) == ["layer", "mask"]
+
+
 def test_only_what_is_asked_for_is_translated(cli, write):
     done = cli("translate", write("a.dpq", program(TWICE, LAYER)), "-d", "layer", "-o", "out.yaml")
     assert done == (0, "", "")
