@@ -77,7 +77,7 @@ class _Family:
         arguments, type_ = self._arguments()
         inputs = [argument for argument in arguments if shapes.wires(argument)]
         if isinstance(type_, Named) and type_.name == "Circ":
-            inputs.append(Inhabitant(cx)(type_.arguments[0]))
+            inputs.append(Inhabitant(cx, "input")(type_.arguments[0]))
         elif isinstance(type_, Dependent) and type_.mode is None:
             inputs += self._hidden_input(type_)
         conditions, cx.statements = cx.statements, []
@@ -117,7 +117,7 @@ class _Family:
         while isinstance(type_, Dependent) and type_.mode is None:
             type_ = inhabit.unbanged(type_.second(values.Undetermined()))
         if isinstance(type_, Named) and type_.name == "Circ":
-            return [Inhabitant(self.cx)(type_.arguments[0])]
+            return [Inhabitant(self.cx, "input")(type_.arguments[0])]
         return []
 
     def _unboxed(self, value: Value, type_: Value, argument: Value) -> Value:

@@ -41,7 +41,8 @@ class Boundary:
             source = source.body
         if isinstance(source, typed.Use):
             source = source.variable
-        if isinstance(source, typed.Variable):
+        # The name that the desugarer made up for a result would say nothing.
+        if isinstance(source, typed.Variable) and not (forward and "#" in source.name):
             name = source.name
         match type_, source:
             case Lolli(argument, result), typed.Function(_, pattern, body):

@@ -87,7 +87,7 @@ def test_substitution_agrees_with_evaluation(pair):
         assert evaluate(moved, at) == reference({**at, "n": at["m"] + at["k"], "k": at["n"]})
 
 
-@QUICK
+@settings(QUICK, max_examples=30)
 @given(conditions, conditions, numbers)
 def test_the_prover_claims_nothing_false(premise, goal, number):
     facts = Facts().assume(premise[0])

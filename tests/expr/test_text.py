@@ -53,7 +53,7 @@ def test_meaning(text, value):
         ("", "unexpected end"), ("n +", "unexpected end"), ("n $ 1", "unexpected character"),
         ("k < n < m", "unexpected `<`"), ("q", "unknown name `q`"), ("q(1)", "unknown function"),
         ("f", "takes 1 index"), ("n[0]", "takes 0 indices"), ("min(n)", "takes 2"),
-        ("sum(n, n)", "expected the form"), ("[1, 2]", "needs an index"), ("1/0", "by zero"),
+        ("sum(n, n)", "expected the form"), ("[1, 2]", "needs an index"),
         ("iterate(i < n, [x], [0], [x])[1]", "expected the form"), ("n andk", "unexpected"),
     ],
 )  # fmt: skip
@@ -148,3 +148,11 @@ def test_mutated_text_gives_a_result_or_a_diagnostic():
         except BridgeError:
             outcomes.add(BridgeError)
     assert outcomes == {expr.Expr, BridgeError}
+
+
+def test_dividing_by_zero_is_a_fault_only_where_it_is_evaluated():
+    e = parse("if(n, 1, 1/0)", SCOPE)
+    assert parse(show(e), SCOPE) is e
+    assert expr.evaluate(e, {"n": 1}) == 1
+    with pytest.raises(BridgeError, match="by zero"):
+        expr.evaluate(e, {"n": 0})
