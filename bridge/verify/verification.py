@@ -44,13 +44,15 @@ def _report(name: str, subject: Subject, family: Family, at: Point, limits: Limi
     if all(parameter.name in at for parameter in subject.parameters):
         search.visit(at, limits.steps)
         return Report(name, tuple(search.comparisons))
+    equal = stalled = 0
     for size in _SIZES + _FURTHER:
-        search.explore(at, size)
-        tally = Counter(comparison.outcome for comparison in search.comparisons)
-        enough = tally["equal"] >= _ENOUGH
-        if tally["different"] or tally["too large"] >= _ENOUGH:
+        found = search.explore(at, size)
+        equal += found["equal"]
+        # One point that is too large says little: the program may just never end there.
+        stalled += found["too large"] > 0 and not found["equal"]
+        if found["different"] or stalled >= _ENOUGH:
             break
-        if enough and (size not in _SIZES[:-1] or search.gates > _GATES or tally["too large"]):
+        if equal >= _ENOUGH and (size not in _SIZES[:-1] or search.gates > _GATES or stalled > 1):
             break
     return Report(name, tuple(search.comparisons))
 
@@ -62,17 +64,17 @@ class _Search:
         self.seen: set[str] = set()
         self.gates = 0
 
-    def explore(self, at: Point, size: int) -> None:
-        inside = outside = 0
+    def explore(self, at: Point, size: int) -> Counter[Outcome]:
+        found: Counter[Outcome] = Counter()
         for point, holds in candidates(self.subject, at, size, self.limits):
+            outside = found["outside the domain"]
             if repr(point) in self.seen or (not holds and outside >= _OUTSIDE_PER_SIZE):
                 continue
             self.seen.add(repr(point))
-            outcome = self.visit(point, self.limits.steps // _SHARE)
-            if outcome == "outside the domain":
-                outside += 1
-            elif (inside := inside + 1) == _PER_SIZE or outcome != "equal":
-                return
+            found[self.visit(point, self.limits.steps // _SHARE)] += 1
+            if found["different"] or found["equal"] + found["too large"] == _PER_SIZE:
+                break
+        return found
 
     def visit(self, point: Point, steps: int) -> Outcome:
         try:

@@ -40,6 +40,9 @@ measure_all v = map Mea v
 prepare : ! forall (n : Nat) -> Vec Bool n -> Vec Qubit n
 prepare bs = map initQubit bs
 
+divided : !(Nat -> Nat -> Qubit -> Qubit -> Qubit * Qubit)
+divided a b q c = R (div a b) q c
+
 gate Twist Nat : Qubit -> Qubit -> Qubit * Qubit
 
 twisted : !(Nat -> Circ(Qubit * Qubit, Qubit * Qubit))
@@ -137,3 +140,9 @@ def test_a_term_is_verified_like_a_program():
 
     assert len(report("prepare", "prepare").having("equal")) >= 10
     assert report("late", "early").having("different")[0].at == {"n": 6}
+
+
+def test_a_point_that_never_ends_does_not_end_the_search():
+    report = check("divided", steps=50_000)
+    assert {comparison.at["b"] for comparison in report.having("too large")} == {0}
+    assert len(report.having("equal")) >= 10
