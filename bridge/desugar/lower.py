@@ -51,14 +51,16 @@ class _Writer:
         self.facts, self.inline = facts, ChainMap[Wire, Term]({}, inline)
         self.steps: list[Binding | terms.Require] = []
 
-    def inner(self, facts: Facts) -> _Writer:
-        return _Writer(facts, self.inline)
+    def inner(self, block: ir.Block, facts: Facts) -> _Writer:
+        writer = _Writer(facts, self.inline)
+        writer.inline.update((wire, Var(wire.name)) for wire in block.parameters)
+        return writer
 
     def function(self, block: ir.Block) -> Term:
         return terms.Lam(_pattern(block.parameters, typed=True), self.body(block, self.facts))
 
     def body(self, block: ir.Block, facts: Facts) -> Term:
-        writer = self.inner(facts)
+        writer = self.inner(block, facts)
         writer.write(block.statements)
         return writer.close(writer.together(block.results))
 
@@ -213,7 +215,7 @@ class _Writer:
         source = reduce(lambda a, b: Prim("zip", (), (a, b)), vectors) if vectors else None
         source = source or terms.For(expr.fresh_name("k"), indices, _UNIT)
 
-        inner = self.inner(self.facts.below(loop.index, loop.count))
+        inner = self.inner(body, self.facts.below(loop.index, loop.count))
         inner.write(body.statements)
         element = inner.together(body.results[:written])
         carried = body.results[written:]
