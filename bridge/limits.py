@@ -17,6 +17,7 @@ MAX_NUMBER_BITS = 1 << 16
 
 _FRAMES = 60_000
 _STACK_BYTES = 512 << 20
+_PATIENCE_SECONDS = 1
 _turn = threading.Lock()
 _state = threading.local()
 
@@ -38,6 +39,7 @@ def deep(work: Callable[[], T]) -> T:
         return work()
     results: list[T] = []
     errors: list[BaseException] = []
+    done = threading.Event()
 
     def target() -> None:
         _state.inside = True
@@ -45,6 +47,8 @@ def deep(work: Callable[[], T]) -> T:
             results.append(work())
         except BaseException as error:
             errors.append(error)
+        finally:
+            done.set()
 
     with _turn:
         frames, stack = sys.getrecursionlimit(), threading.stack_size(_STACK_BYTES)
@@ -52,10 +56,23 @@ def deep(work: Callable[[], T]) -> T:
         try:
             thread = threading.Thread(target=target, daemon=True)
             thread.start()
-            thread.join()
+            _wait(thread, done)
         finally:
             threading.stack_size(stack)
             sys.setrecursionlimit(frames)
     if errors:
         raise errors.pop()
     return results[0]
+
+
+def _wait(thread: threading.Thread, done: threading.Event) -> None:
+    """Only the main thread hears Ctrl-C, so it passes that on, or the work would go on."""
+    try:
+        done.wait()
+    except KeyboardInterrupt:
+        import ctypes
+
+        interrupt = ctypes.py_object(KeyboardInterrupt)
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), interrupt)
+        done.wait(_PATIENCE_SECONDS)
+        raise

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from bridge.core.program import Definition
 from bridge.desugar import inhabit, spines, summaries, values
-from bridge.desugar.context import Context
+from bridge.desugar.context import CALL_STEPS, Context
 from bridge.desugar.inhabit import ShapelessError
 from bridge.desugar.roll import EndlessError, roll
 from bridge.desugar.spines import APPLY, Fire, Spine
@@ -160,6 +160,7 @@ class Callee:
         def fire(passed: Sequence[Lazy], used: Spine) -> Value:
             nonlocal depth
             check()
+            cx.step(CALL_STEPS)
             depth += 1
             try:
                 return self._body(passed, used, fire)

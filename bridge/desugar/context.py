@@ -17,7 +17,8 @@ from bridge.expr import Expr, Facts
 from bridge.limits import Limits
 
 # Steps are charged by what they cost, so that one limit bounds the time of every kind of work.
-_TERM_STEPS = 4
+_TERM_STEPS = 16
+CALL_STEPS = 300
 _PROOF_STEPS = 400
 
 FIX_THE_SIZE = "give its parameters with --at to run it to a fixed diagram"

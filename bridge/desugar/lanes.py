@@ -200,6 +200,7 @@ def cut(
     late = {wire for lane in up for wire in lane.given()}
     made_down = [wire for lane in down for wire in lane.made()]
     made_up = [wire for lane in up for wire in lane.made()]
+    unknowns |= {lane.window[1] for lane in up if lane.window}  # the base case decides these
     halves = [_halves(edit.statements(), late, unknowns) for edit in edits]
     if len(paths) == 1:
         before, later = halves[0]

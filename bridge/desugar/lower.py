@@ -10,6 +10,7 @@ from pathlib import PurePath
 from bridge import expr
 from bridge.desugar import ir
 from bridge.desugar.ir import Wire
+from bridge.errors import Diagnostic, LimitError
 from bridge.expr import Expr, Facts
 from bridge.lambd import terms, types
 from bridge.lambd.terms import App, Binding, Const, Name, Param, Pattern, Prim, Term, Var
@@ -38,6 +39,14 @@ def _intricate(type_: types.Type) -> bool:
     if not isinstance(type_, types.Vec):
         return False
     return any(atom.args for atom in type_.length.atoms()) or _intricate(type_.element)
+
+
+def _evaluate(size: Expr, statement: ir.Statement) -> None:
+    try:
+        expr.evaluate(size, {})
+    except LimitError as error:
+        message = f"a size or a number of steps cannot be worked out: {error}"
+        raise LimitError(Diagnostic(message, statement.span)) from None
 
 
 def _stated(type_: types.Vec) -> types.Vec | None:
@@ -149,6 +158,8 @@ class _Writer:
     def sizes(self, sizes: Sequence[Expr], statement: ir.Statement) -> None:
         """Every size is natural. Where that is too hard to prove, each instance checks it."""
         for size in sizes:
+            if not size.free and size.constant is None:  # too costly to fold: it may never end
+                _evaluate(size, statement)
             if not self.facts.natural(size):
                 need = ir.Require(expr.ge(size, 0), "a size is not negative")
                 self.require([ir.Statement(need, span=statement.span)])

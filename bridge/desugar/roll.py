@@ -113,7 +113,8 @@ class _Roller:
     ) -> tuple[list[Expr], list[ir.Wire]]:
         """The numbers and the wires that the base case returns."""
         cx, loop = self.cx, self.loop
-        if self.has_vectors:  # sizes may rest on the guard, so the checker has to know it too
+        # Sizes may rest on the guard, so the checker has to know it too; a search may not end.
+        if self.has_vectors or searched:
             reason = f"`{self.name}` stops where its loop ends"
             cx.require(expr.negate(expr.substitute(self.guard, last)), reason)
         # Values that are found by search hide from the prover that the guard fails on them.

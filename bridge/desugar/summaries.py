@@ -14,7 +14,7 @@ from attrs import frozen
 
 from bridge import expr
 from bridge.desugar import ir, shapes, vectors
-from bridge.desugar.context import Context, UnreachableError
+from bridge.desugar.context import CALL_STEPS, Context, UnreachableError
 from bridge.desugar.inhabit import Inhabitant, ShapelessError, equality
 from bridge.desugar.shapes import ShapeError
 from bridge.desugar.spines import Spine
@@ -110,6 +110,7 @@ class _Renaming(dict[ir.Wire, ir.Wire]):
 
 def instantiate(cx: Context, summary: Summary, arguments: Sequence[Lazy]) -> Value | None:
     """None if the arguments do not have the summary's shape."""
+    cx.step(CALL_STEPS)
     given = Data("", tuple(map(force, arguments)))
     if any(isinstance(leaf, Choice) for leaf, _ in shapes.leaves(given)):
         return None

@@ -11,13 +11,21 @@ from bridge import expr
 from bridge.desugar import ir, lanes, lower
 from bridge.desugar.control import with_controls
 from bridge.desugar.gates import operation
-from bridge.errors import OutsideError
+from bridge.errors import Diagnostic, LimitError, OutsideError
 from bridge.expr import Expr, Facts
 from bridge.lambd import terms, types
+from bridge.limits import Limits
 from bridge.run.circuit import Circuit, Operation, PiMultiple
 
+# What a gate costs on its way to a diagram, in the steps of the one limit on work.
+_GATE_STEPS = 80
 
-def from_circuit(circuit: Circuit) -> terms.Term:
+
+def from_circuit(circuit: Circuit, limits: Limits) -> terms.Term:
+    gates = len(circuit.operations)
+    if gates * _GATE_STEPS > limits.steps:
+        message = f"unrolling its {gates:,} gates takes more than {limits.steps:,} steps"
+        raise LimitError(Diagnostic(message, help="raise the limit with --max-steps"))
     current: dict[int, ir.Wire] = {}
 
     def made(numbers: tuple[int, ...]) -> tuple[ir.Wire, ...]:

@@ -187,7 +187,7 @@ def _consequences(atom: Atom, value: Expr) -> Iterator[Expr]:
                 defined = ops.ge(exponent - max(shift, 0), 0)
                 yield ops.implies(defined, ops.eq(high, low * ops.power(base, abs(shift))))
         case "pick":
-            numbers = [item.constant for item in args[1:] if item.constant is not None]
+            numbers = [item.constant for item in args[1:] if isinstance(item.constant, int)]
             if len(numbers) == len(args) - 1 > 0:
                 yield ops.all_of((ops.ge(value, min(numbers)), ops.le(value, max(numbers))))
         case "iterate":
@@ -205,9 +205,10 @@ def _consequences(atom: Atom, value: Expr) -> Iterator[Expr]:
 def _one_step(atom: Atom) -> Iterator[Expr]:
     """Relate a sum or an iteration to the one whose count has a constant nearer to zero."""
     count = atom.args[0]
-    if count.constant is not None or not 0 < abs(count.offset) <= _MAX_STEPS_APART:
+    if count.constant is not None or not 0 < abs(int(count.offset)) <= _MAX_STEPS_APART:
         return
-    binder, fewer = open_binder(atom), count - 1 if count.offset > 0 else count
+    binder = open_binder(atom)
+    fewer = count - 1 if count.offset > 0 else count
 
     def after(steps: Expr, result: int = binder.result) -> Expr:
         return close_binder(evolve(binder, outer=(steps, *binder.outer[1:]), result=result))

@@ -57,7 +57,7 @@ class DpqFile(File):
         }
         if missing:
             raise _with_way_out(refusal, missing)
-        unrolled = desugar.from_circuit(self.circuit(name, at))
+        unrolled = desugar.from_circuit(self.circuit(name, at), self.options.limits)
         verdict = evolve(self._checked(name, unrolled), kind="unrolled")
         if isinstance(refusal, InternalError):
             message = f"`{name}` is unrolled, after an {refusal}"

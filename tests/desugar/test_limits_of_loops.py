@@ -122,3 +122,19 @@ def test_diagram_size_is_linear_in_program_size(write):
 def test_a_fixed_size_costs_nothing(write):
     text = HEAD + "main = box (Vec Qubit 1000000) (\\ v -> map H (reverse v))\n"
     assert bridge.translate(write("Test.dpq", text))["main"].node_count == 2
+
+
+@pytest.mark.parametrize("count", ["exponential 2 (exponential 2 100)", "odds 2", "slow 60"])
+def test_a_count_that_cannot_be_worked_out_gives_no_diagram(count, cli, write):
+    text = f"""
+        odds : !(Nat -> Nat)
+        odds n = if n == 1 then 0 else odds (n + 2)
+
+        slow : !(Nat -> Nat)
+        slow n = if n < 2 then n else slow (n - 1) + slow (n - 2)
+
+        main : !(Qubit -> Qubit)
+        main q = iterN ({count}) H q
+        """
+    done = cli("check", write("Test.dpq", HEAD + dedent(text)), "--max-steps", "100000")
+    assert done.status == 3 and "100,000 steps" in done.err

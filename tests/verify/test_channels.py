@@ -7,6 +7,7 @@ from bridge import desugar
 from bridge.encode import encode
 from bridge.gates import TABLE
 from bridge.instance import instantiate
+from bridge.limits import Limits
 from bridge.verify.channels import compare
 from bridge.verify.networks import Network, from_circuit, from_instance
 from tests.run.circuits import UNITARIES, Builder, one_gate
@@ -103,7 +104,7 @@ def scrambler(**options):
 
 
 def test_basis_states_pass_through_a_zx_graph():
-    graph = from_instance(instantiate(encode(desugar.from_circuit(scrambling())), {}), {})
+    graph = from_instance(instantiate(encode(desugar.from_circuit(scrambling(), Limits())), {}), {})
     assert compare(scrambler(), graph, ()) == ("equal", "only on 32 samples of basis-state inputs")
     assert compare(scrambler(wrong_at=199), graph, ())[0] == "different"
 
