@@ -133,7 +133,10 @@ class _Family:
         return value
 
     def _parameter(self, kind: Kind, around: Around) -> Expr:
-        name = next(self.unmet).name
+        parameter = next(self.unmet, None)
+        if parameter is None:
+            raise ShapelessError("data with a number inside, which is no parameter")
+        name = parameter.name
         if name in self.at:
             return self._given(name, self.at[name], around)
         type_: types.Type = _BASES[kind]

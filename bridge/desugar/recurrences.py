@@ -11,6 +11,8 @@ from bridge.desugar.shapes import Slot
 from bridge.expr import Expr, Facts
 from bridge.expr.terms import Atom
 
+_MAX_PUT_BACK = 8
+
 
 class UnsolvedError(Exception):
     """A vector of parameters changes in a way that has no closed form here."""
@@ -149,6 +151,12 @@ def _vector(clock: Clock, slot: Slot, step: Expr, start: Expr) -> Expr:
         change = expr.ZERO if facts.equal(step, old) else facts.simplify(step) - old
         return change if change.free.isdisjoint({name, slot.name, clock.index}) else None
 
+    for count in range(_MAX_PUT_BACK):  # elements that were looked at and put back
+        if at(step, expr.const(count)) is not at(old, expr.const(count)):
+            break
+        if Facts().assume(expr.gt(i, count)).equal(step, old):
+            step = old
+            break
     if Facts().natural(shift) and (change := gain(Facts())):
         return at(start, i + travelled) + change * clock.elapsed
     for boundary, in_front in _boundaries(step, name, shift):

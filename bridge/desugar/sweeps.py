@@ -228,6 +228,10 @@ def _written(cx: Context, vector: Wire, one: bool, flipped: bool) -> Wire:
 
 
 def _joined(cx: Context, parts: Sequence[Wire], type_: types.Type) -> Wire:
+    if isinstance(type_, types.Vec):
+        length = expr.total(part.vector.length for part in parts)
+        if not cx.facts.equal(length, type_.length):  # true, but perhaps too hard to prove
+            cx.require(expr.eq(length, type_.length), "a loop leaves a vector of the right length")
     if len(parts) == 1:
         return Wire(parts[0].name, type_)
     wire = ir.new_wire(type_, parts[0].name if parts else "")

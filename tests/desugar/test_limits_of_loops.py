@@ -103,6 +103,17 @@ def test_a_divergent_circuit_is_reported_and_does_not_stop_the_others(cli, write
     assert "fine:" in done.out
 
 
+def test_a_number_inside_data_is_no_parameter(cli, write):
+    text = """
+        data Tagged = Tag Nat Qubit
+
+        main : !(Tagged -> Nat -> Qubit)
+        main t n = let Tag k q = t in q
+        """
+    done = cli("check", write("Test.dpq", HEAD + dedent(text)))
+    assert done.status == 3 and "data with a number inside" in done.err
+
+
 def chain(write, length):
     """Each definition is a loop of its own and then calls the one before."""
     text = HEAD + "f0 : ! (n : Nat) -> Vec Qubit n -> Vec Qubit n\nf0 n v = v\n"
