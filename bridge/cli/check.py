@@ -105,6 +105,11 @@ def _table(file: Record) -> Iterator[str]:
         if row[1] in _COLOURS:
             cells[1] = cells[1].replace(row[1], console.paint(row[1], _COLOURS[row[1]]))
         yield f"  {'  '.join(cells).rstrip()}\n"
+    for definition in file["definitions"]:
+        if reason := definition["reason"]:
+            place = " ({file}:{line}:{column})".format_map(reason) if reason["file"] else ""
+            line = f"`{definition['name']}` is unrolled: {reason['message']}{place}"
+            yield f"  {printable(line)}\n"
 
 
 def _row(definition: Record) -> list[str]:

@@ -58,7 +58,9 @@ class DpqFile(File):
         if missing:
             raise _with_way_out(refusal, missing)
         unrolled = desugar.from_circuit(self.circuit(name, at), self.options.limits)
-        verdict = evolve(self._checked(name, unrolled), kind="unrolled")
+        verdict = evolve(
+            self._checked(name, unrolled), kind="unrolled", reason=refusal.diagnostics[0]
+        )
         if isinstance(refusal, InternalError):
             message = f"`{name}` is unrolled, after an {refusal}"
             warning = evolve(refusal.diagnostics[0], message=message, span=self.span(name))

@@ -41,7 +41,7 @@ class Verdict:
     """`parameters` are those still open.
 
     An "outside" verdict has an `error`: an OutsideError, or a DomainError if the values given are
-    at fault.
+    at fault. An "unrolled" one has the `reason` why it is no family.
     """
 
     name: str
@@ -52,6 +52,7 @@ class Verdict:
     extensions: tuple[str, ...] = ()
     error: BridgeError | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    reason: Diagnostic | None = None
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

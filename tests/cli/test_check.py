@@ -54,6 +54,17 @@ def test_values_unroll_what_does_not_roll(cli, write):
     assert (done.status, done.err) == (0, "")
 
 
+def test_check_tells_why_a_definition_is_unrolled(cli, write):
+    text = program(LAYER, TWICE)
+    path, line = write("a.dpq", text), text.count("\n")
+    found = verdicts(cli("check", path, "--json", "--at", "n=2"))
+    assert found["layer"]["reason"] is None
+    reason = found["twice"]["reason"]
+    assert "calls itself twice" in reason["message"]
+    last = cli("check", path, "--at", "n=2").out.splitlines()[-1]
+    assert last == f"  `twice` is unrolled: {reason['message']} (a.dpq:{line}:{reason['column']})"
+
+
 def test_values_outside_the_domain_are_invalid(cli, write):
     done = cli("check", write("a.dpq", program(FIRST, LAYER)), "--json", "--at", "n=0")
     assert kinds(done) == {"onFirst": "outside", "layer": "family"}
