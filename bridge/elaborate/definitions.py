@@ -45,7 +45,13 @@ def _require_parameter(checker: Checker, name: ast.Name, type: Value) -> None:
     if not checker.solver.is_parameter(type, ()):
         show = Describer(checker)
         message = f"`{name.text}` has the linear type {show(type)}, but a global can be used freely"
-        raise fault(message, name.span, help=f"give it the type {show(v.Bang(type))}")
+        advice = f"give it the type {show(v.Bang(type))}"
+        match type:
+            # In `!(A -> B) -> C` the `!` is likely where it was meant to be.
+            case v.Pi(v.Bang(first), closure, mode) if not isinstance(first, v.Pi):
+                meant = show(v.Bang(v.Pi(first, closure, mode)))
+                advice = f"`!` binds more tightly than `->`: did you mean {meant}?"
+        raise fault(message, name.span, help=advice)
 
 
 def signed(checker: Checker, declaration: ast.Definition, attempt: Attempt) -> Symbol:
