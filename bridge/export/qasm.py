@@ -24,6 +24,8 @@ from bridge.run.circuit import Circuit, Operation, PiMultiple
 Angle: TypeAlias = PiMultiple | Fraction | float  # the last two in radians
 
 _PYZX_DENOMINATOR = 1 << 20
+_INTEGER_BITS = 63  # a reader's integers may be signed and have only 64
+_FLOAT_BITS = 1023
 _NAMED_PHASES = {
     Fraction(1): "z",
     Fraction(-1): "z",
@@ -39,6 +41,9 @@ _ASSERTION = Diagnostic(
     help="the result is the same wherever the program's assertions hold",
 )
 _ROUNDED = Diagnostic("an angle is exact in this file, but PyZX will round it, perhaps to 0")
+_PAST_FLOATS = Diagnostic(
+    "an angle is exact in this file, but its numbers fit no 64-bit float, so PyZX cannot read it"
+)
 _BIT_INPUT = Diagnostic("the circuit has a Bit as input, and PyZX cannot read `input`")
 _CONDITION = Diagnostic(
     "PyZX cannot draw a gate that is conditioned on bits, but for an X or a phase on one bit"
@@ -191,7 +196,9 @@ class _Writer:
             self.involution("x", controls, target)
             self.emit("h", target)
         elif len(controls) <= 1:
-            if _pyzx_rounds(angle):
+            if _past_floats(angle):
+                self.warnings[_PAST_FLOATS] = None
+            elif _pyzx_rounds(angle):
                 self.warnings[_ROUNDED] = None
             self.emit(f"{'c' * len(controls)}p({_show(angle)})", *controls, target)
         else:
@@ -248,6 +255,13 @@ def _scaled(angle: Angle, by: Fraction) -> Angle:
     return PiMultiple(angle.factor * by) if isinstance(angle, PiMultiple) else angle * by
 
 
+def _past_floats(angle: Angle) -> bool:
+    exact = angle.factor if isinstance(angle, PiMultiple) else angle
+    if isinstance(exact, float):
+        return False
+    return max(abs(exact.numerator), exact.denominator).bit_length() > _FLOAT_BITS
+
+
 def _pyzx_rounds(angle: Angle) -> bool:
     if isinstance(angle, PiMultiple):
         return angle.factor.denominator > _PYZX_DENOMINATOR
@@ -271,9 +285,8 @@ def _show(angle: Angle) -> str:
 
 
 def _integer(number: int) -> str:
-    """A reader's integers may have only 64 bits."""
-    if number.bit_length() < 64:
+    if number.bit_length() <= _INTEGER_BITS:
         return str(number)
-    if number.bit_count() == 1:
+    if number.bit_length() > _FLOAT_BITS and number.bit_count() == 1:  # PyZX reads no `**`
         return f"2.0**{number.bit_length() - 1}"
     return f"{Decimal(number):f}.0"

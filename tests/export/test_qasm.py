@@ -135,13 +135,24 @@ def test_angles_are_exact(angle, text, radians):
     assert np.allclose(matrix / matrix[0, 0], phase(radians), atol=1e-8)
 
 
-@pytest.mark.parametrize(("n", "text"), [(22, "pi/2097152"), (20001, "pi/2.0**20000")])
+@pytest.mark.parametrize(
+    ("n", "text"), [(22, "pi/2097152"), (70, f"pi/{2**69}.0"), (1023, f"pi/{2**1022}.0")]
+)
 def test_a_tiny_angle_is_written_with_a_warning(n, text):
     written, warnings = warned(
         Builder("p", "q").gate("R", "p", "q", parameters=[n]).finish("p", "q")
     )
     assert f"cp({text}) q[1], q[0];" in written
     assert "PyZX will round" in warnings
+    assert [gate.phase for gate in pyzx.Circuit.from_qasm(written).gates] == [0]
+
+
+def test_an_angle_past_floats_is_written_with_a_warning():
+    written, warnings = warned(
+        Builder("p", "q").gate("R", "p", "q", parameters=[20001]).finish("p", "q")
+    )
+    assert "cp(pi/2.0**20000) q[1], q[0];" in written
+    assert "PyZX cannot read" in warnings
 
 
 def test_an_angle_past_the_limit_is_refused():
