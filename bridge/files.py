@@ -15,6 +15,7 @@ from bridge.limits import MAX_FILE_BYTES
 # What stands in a source for bytes that are not UTF-8. Which code page they are in cannot be
 # known, so a reader passes over them in a comment and refuses them anywhere else.
 UNDECODED = "\ufffd"
+NOT_UTF8 = "this text is not UTF-8: save the file as UTF-8"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -49,8 +50,8 @@ def _encoding(data: bytes) -> str:
             return encoding
     # All our formats open with ASCII, whose zero bytes give away a wide encoding with no mark.
     zeros = "".join("x" if byte else "0" for byte in data[:4])
-    wide = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
-    return wide.get(zeros, "utf-8")
+    wide = {"x000": "utf-32-le", "000x": "utf-32-be", "x0": "utf-16-le", "0x": "utf-16-be"}
+    return wide.get(zeros) or wide.get(zeros[:2], "utf-8")
 
 
 def _cause(error: Exception) -> str:

@@ -12,6 +12,7 @@ import yaml
 from attrs import define
 
 from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
+from bridge.files import NOT_UTF8, UNDECODED
 from bridge.limits import MAX_NESTING
 from bridge.szx.validity import Path
 
@@ -77,6 +78,10 @@ def read(source: Source) -> object:
             raise fail(f"the tag `{event.tag[:60]}` is not part of the format")
         if kind is yaml.ScalarEvent:
             value, size, depth = event.value, 1 + len(event.value), 0
+            if UNDECODED in value:
+                span = _span(source, event.start_mark, event.end_mark)
+                if UNDECODED in source.text[span.start : span.end]:  # and not as an escape
+                    raise fail(NOT_UTF8)
             if event.anchor:
                 anchors[event.anchor] = _Open(value, size=size)
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:

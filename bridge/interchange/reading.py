@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, Literal, TypeVar, cast
@@ -17,11 +18,19 @@ from bridge.szx.validity import Fault, Path, faults
 T = TypeVar("T")
 
 _MOST_FAULTS = 20
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _BARE = {"h": szx.Hadamard, "ground": szx.Ground, "split": szx.Split, "gather": szx.Gather}
 
 
 def loads(source: Source) -> dict[str, szx.Family]:
-    return deep(lambda: _Reader(source).families())
+    try:
+        return deep(lambda: _Reader(source).families())
+    except BridgeError:
+        # To YAML a non-breaking space is a letter, so it stays one in a file that is valid so.
+        spaced = _ODD_SPACE.sub(" ", source.text)
+        if spaced == source.text:
+            raise
+    return loads(Source(source.name, spaced))
 
 
 def _header(data: object) -> list[Fault]:

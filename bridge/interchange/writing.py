@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from bridge.expr.text import Scope
+from bridge.files import UNDECODED
 from bridge.interchange import document as doc
 from bridge.limits import deep
 from bridge.szx.diagram import (
@@ -143,7 +144,7 @@ def _escaped(character: str) -> str:
     if character in '"\\':
         return f"\\{character}"
     code = ord(character)
-    if character.isprintable():
+    if character.isprintable() and character != UNDECODED:
         return character
     return f"\\u{code:04x}" if code < 0x10000 else f"\\U{code:08x}"
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING
 
-from bridge.errors import BridgeError, Diagnostic, Note, Source, Span
+from bridge.errors import BridgeError, Diagnostic, LimitError, Note, Source, Span
 from bridge.expr.text import is_name
+from bridge.files import NOT_UTF8, UNDECODED
 from bridge.lambd import terms, types
 from bridge.lambd.judgement import check
 from bridge.lambd.reader import Definition, TermReader
 from bridge.lambd.signatures import RESERVED
 from bridge.lambd.terms import Term
-from bridge.lambd.type_reader import Tree
+from bridge.lambd.type_reader import MAX_DEPTH, Tree
 from bridge.limits import deep
 from bridge.resources import grammar
 
@@ -30,6 +32,7 @@ _TOKENS = {
     "_LOLLI": "`-o`",
 }
 _MOST_SUGGESTIONS = 4
+_BRACKET_OR_TEXT = re.compile(r'[()]|--.*|"(?:[^"\\\n]|\\.)*"?|\{[^{}]*')
 
 
 def parse(source: Source) -> Mapping[str, Term]:
@@ -82,15 +85,28 @@ def _parser() -> Lark:
     return Lark(grammar("lambd.lark"), parser="lalr", lexer="basic", propagate_positions=True)
 
 
+def _limit_brackets(source: Source) -> None:
+    """Brackets leave no trace in the tree, and lark is slow to get through very many."""
+    depth = 0
+    for found in _BRACKET_OR_TEXT.finditer(source.text):
+        depth += (found[0] == "(") - (found[0] == ")")
+        if depth > MAX_DEPTH:
+            message = f"brackets are nested more than {MAX_DEPTH} levels deep"
+            raise LimitError(Diagnostic(message, Span(source, *found.span())))
+
+
 def _tree(source: Source) -> Tree:
     from lark import UnexpectedCharacters, UnexpectedToken
 
+    _limit_brackets(source)
     try:
         return _parser().parse(source.text)
     except UnexpectedCharacters as error:
         start = error.pos_in_stream or 0
         unclosed = {"{": "this `{` is not closed", '"': "this string is not closed on its line"}
         message = unclosed.get(error.char, f"unexpected character {error.char!r}")
+        if error.char == UNDECODED:
+            message = NOT_UTF8
         raise BridgeError(Diagnostic(message, Span(source, start, start + 1))) from None
     except UnexpectedToken as error:
         token, expected = error.token, error.accepts or error.expected

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from bridge import expr
 from bridge.expr import Expr, text
+from bridge.files import UNDECODED
 from bridge.lambd import terms, types
 from bridge.lambd.names import Namer
 from bridge.lambd.signatures import RESERVED
@@ -47,7 +48,7 @@ def _usable(name: str) -> bool:
 
 
 def _quoted(words: str) -> str:
-    return json.dumps(words, ensure_ascii=False)
+    return json.dumps(words, ensure_ascii=False).replace(UNDECODED, "\\ufffd")
 
 
 def _wrapped(piece: _Text, level: int) -> str:

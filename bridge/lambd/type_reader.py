@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from bridge.errors import BridgeError, Diagnostic, LimitError, Source, Span
 from bridge.expr import Expr, text
+from bridge.files import NOT_UTF8, UNDECODED
 from bridge.lambd import parameters, terms, types
 from bridge.lambd.signatures import RESERVED
 from bridge.lambd.terms import Pattern
@@ -86,6 +87,8 @@ class TypeReader:
         return name
 
     def string(self, token: Tree) -> str:
+        if UNDECODED in token:
+            self.fail(token, NOT_UTF8)
         try:
             words: str = json.loads(token, strict=False)
             words.encode()

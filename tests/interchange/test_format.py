@@ -101,6 +101,25 @@ def test_a_file_saved_by_something_else(save, parser):
     assert dumps(load(save(yaml.safe_load(TEXT)))) == TEXT
 
 
+@pytest.mark.parametrize("where", [" ", "(?m)^ ", "(?<=:) ", " (?=- )"])
+def test_non_breaking_spaces_are_spaces(where, parser):
+    assert dumps(load(re.sub(where, "\u00a0", TEXT))) == TEXT
+
+
+def test_a_valid_file_keeps_its_non_breaking_spaces(parser):
+    assert "q\u00a0ft" in load(TEXT.replace("  qft:", "  q\u00a0ft:"))
+
+
+def test_a_legacy_code_page_is_refused_outside_comments(parser):
+    def misread(text):
+        return text.encode("cp1252").decode(errors="replace")
+
+    assert dumps(load(misread("# café\n") + TEXT)) == TEXT
+    with pytest.raises(BridgeError, match=r":\d+:3: this text is not UTF-8"):
+        load(TEXT.replace("  qft:", misread("  café:")))
+    assert list(load(dumps({"\ufffd": KEPT["qft"]}))) == ["\ufffd"]
+
+
 # What to replace, by what, the message, and a piece of the line that it should point at.
 FAULTS = [
     ("version: 1", "version: 2\nnew: 1", "version 2 of the format is newer", "version: 2"),

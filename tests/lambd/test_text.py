@@ -15,6 +15,7 @@ from tests.lambd.test_checker import REFUSED, TYPED
 UNUSUAL = [
     'opaque["W \\"x\\"" 3 {1/2}, Q B Q -> Q Q, 1]',
     'opaque["Nothing", ->]',
+    'opaque["\\ufffd", ->]',
     "λ'b : Bool. λ'x : Real. gate[P {x/pi}, Q = b, B = 0, Q]",
     "λ'v : Vec Real 2. for x in v do gate[P x]",
     "λ'n : Nat. λ'v : Vec[i] (Vec Nat i) n. for row in v do for x in row do {x + 1}",
@@ -125,3 +126,17 @@ def outcome(text):
 
 def test_every_mutant_is_translated_or_refused():
     assert {outcome(mutant(seed)) for seed in range(300)} == {"translated", "refused"}
+
+
+def test_brackets_are_limited_but_not_in_comments_and_strings():
+    many = "(" * 200_000
+    with pytest.raises(LimitError, match=r":1:10010: brackets are nested more than 10000"):
+        definitions(f"def f := {many}(){')' * len(many)}")
+    assert list(definitions(f'-- {many}\ndef "\\"{many}" := ()')) == [f'"{many}']
+
+
+@pytest.mark.parametrize("name", ["café", '"café"'])
+def test_a_legacy_code_page_is_refused_outside_comments(name):
+    text = f"-- é\ndef {name} := ()".encode("cp1252").decode(errors="replace")
+    with pytest.raises(BridgeError, match=r":2:\d+: this text is not UTF-8"):
+        definitions(text)

@@ -121,3 +121,9 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 def test_a_missing_folder(tmp_path):
     with pytest.raises(BridgeError, match=r"cannot write .*no such file"):
         write_whole(tmp_path / "missing" / "out", ["text"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf16_with_no_mark_needs_only_one_ascii_character(tmp_path, encoding):
+    (tmp_path / "a.yaml").write_bytes("#λ\n".encode(encoding))
+    assert read_source(tmp_path / "a.yaml").text == "#λ\n"
