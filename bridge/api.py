@@ -149,6 +149,10 @@ def dump(families: Mapping[str, Family], path: StrPath) -> None:
     from bridge.files import write_whole
     from bridge.interchange import dumps
 
+    if not isinstance(families, Mapping) or not all(
+        isinstance(name, str) and isinstance(family, Family) for name, family in families.items()
+    ):
+        raise TypeError('`dump` takes a mapping from names to families, such as {"qft": family}')
     diagrams = {name: family._family for name, family in families.items()}
     write_whole(path, [dumps(diagrams)])
 

@@ -97,3 +97,10 @@ def test_errors(write):
             family.instantiate(at)
     with pytest.raises(bridge.LimitError):
         family.instantiate({"n": 1000}, max_size=100)
+
+
+def test_dump_says_what_it_takes(write):
+    family = bridge.translate(write("a.dpq", program(LAYER)))["layer"]
+    for wrong in (family, [family], {1: family}, {"layer": family.instantiate({"n": 1})}):
+        with pytest.raises(TypeError, match="mapping from names to families"):
+            bridge.dump(wrong, "a.yaml")
