@@ -14,8 +14,9 @@ import numpy as np
 from attrs import define, field
 
 from bridge.errors import DomainError
-from bridge.expr import ZERO, Scalar
+from bridge.expr import PI, ZERO, Expr, Scalar
 from bridge.expr.text import show
+from bridge.instance import angles
 from bridge.instance.arrays import block_sums, spans, starts
 from bridge.instance.graph import BOUNDARY, GATE, Flags, Integers, Phase, PlacedGate, X, Z
 from bridge.instance.points import Points, coded
@@ -173,9 +174,7 @@ class Weaver:
             self._continues.many.append((before + a, after + b, lengths))
             origins, by_row = origins + sums, by_row + lengths
 
-    def _phase(self, value: Scalar) -> int:
-        # A tiny negative float rounds up to 2 the first time.
-        phase = value % 2 % 2 if isinstance(value, float) else Fraction(value) % 2
+    def _phase(self, phase: Phase) -> int:
         return self.phases.setdefault(phase, len(self.phases))
 
     def _spiders(self, copies: Copies, position: int, node: Spider | Ground, count: int) -> int:
@@ -190,15 +189,14 @@ class Weaver:
         else:
             points = copies.points.where(widths) if node.phase.free else copies.points
         try:
-            column = points.value(node.phase)
+            phases, codes = _phases(node.phase, points)
         except DomainError as error:
             raise DomainError(
                 f"the phase `{show(node.phase)[:80]}` has no value: {error}"
             ) from None
-        if isinstance(column, int | Fraction | float):
-            return self.add_vertices(count, kind, self._phase(column))
-        values = coded(column, points.size)
-        vector = np.array([self._phase(value) for value in values.table])[values.codes]
+        if codes is None:
+            return self.add_vertices(count, kind, self._phase(phases[0]))
+        vector = np.array([self._phase(phase) for phase in phases])[codes]
         vector = vector if node.over else np.repeat(vector, widths[widths > 0])
         self.phase_vectors.append((self.vertices, vector))
         return self.add_vertices(count, kind)
@@ -270,3 +268,20 @@ def _follow(following: Integers, odd: Flags, unfinished: Flags) -> tuple[Integer
         odd[active] ^= odd[step]
         following[active] = following[step]
     return following, odd
+
+
+def _phases(phase: Expr, points: Points) -> tuple[list[Phase], Integers | None]:
+    """The phases that occur, and which of them each point has, unless all have the same."""
+
+    def distinct(e: Expr) -> tuple[Sequence[Scalar], Integers | None]:
+        column = points.value(e)
+        if isinstance(column, int | Fraction | float):
+            return [column], None
+        values = coded(column, points.size)
+        return values.table, values.codes
+
+    values, codes = distinct(phase)
+    if not any(map(angles.is_coarse, values)):
+        return [angles.reduced(value) for value in values], codes
+    values, codes = distinct(phase * PI)
+    return [angles.from_radians(value) for value in values], codes
