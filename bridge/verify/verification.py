@@ -26,7 +26,7 @@ _OUTSIDE_PER_SIZE = 6
 _ENOUGH = 3  # equal points
 _GATES = 4_000  # in all, after which enough is enough
 _SHARE = 5  # a point that the user did not ask for gets one in so many of the steps
-_MAX_VERTICES = 2_000_000
+_COMPARING = 10  # comparing an instance costs about so many times as much as building it
 
 
 def verify(program: Program, name: str, family: Family, at: Point, limits: Limits) -> Report:
@@ -104,8 +104,8 @@ class _Search:
         if circuit is None:
             return "different", f"the family has an instance, but the program says: {refusal}"
         self.gates += len(circuit.operations)
-        if len(instance.kind) > _MAX_VERTICES:
-            return "too large", f"{len(instance.kind):,} vertices"
+        if len(instance.kind) * _COMPARING > self.limits.instance_size:
+            return "too large", f"{len(instance.kind):,} vertices, above a tenth of --max-size"
         bits, output_bits = (
             [i for i, wire in enumerate(side) if circuit.kinds[wire] == "Bit"]
             for side in (circuit.inputs, circuit.outputs)
