@@ -17,6 +17,7 @@ MAX_NUMBER_BITS = 1 << 16
 
 _FRAMES = 60_000
 _STACK_BYTES = 512 << 20
+_MAIN_STACK_BYTES = 120 << 20
 _PATIENCE_SECONDS = 1
 _turn = threading.Lock()
 _state = threading.local()
@@ -28,6 +29,22 @@ class Limits:
 
     steps: int = 10_000_000
     instance_size: int = 20_000_000
+
+
+def deepen_main_thread() -> None:
+    """For a process of our own: where its stack can grow, `deep` needs no thread, and is faster.
+
+    Linux leaves 128 MB free below that stack, which is room for the frames.
+    """
+    if sys.platform == "linux":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
+        if hard == resource.RLIM_INFINITY:
+            if 0 <= soft < _MAIN_STACK_BYTES:
+                resource.setrlimit(resource.RLIMIT_STACK, (_MAIN_STACK_BYTES, hard))
+            sys.setrecursionlimit(_FRAMES)
+            _state.inside = True
 
 
 def deep(work: Callable[[], T]) -> T:

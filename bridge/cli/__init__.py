@@ -13,6 +13,7 @@ from types import FrameType
 from bridge.cli import console
 from bridge.cli.arguments import parser
 from bridge.cli.status import Status, status_of
+from bridge.limits import deepen_main_thread
 from bridge.pipeline.file import as_fault
 
 
@@ -23,6 +24,7 @@ def main() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The IRs are many small objects with no cycles, which the collector would walk again and again.
     gc.set_threshold(200_000, 20, 100)
+    deepen_main_thread()
     try:
         return run(sys.argv[1:])
     except KeyboardInterrupt as interruption:

@@ -83,26 +83,26 @@ class Vector:
         return expr.total(lengths) + (len(self.segments) - len(lengths))
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Function:
     """Any function that the evaluator applies at once: a closure, gate, builtin or constructor."""
 
     call: Callable[[Lazy], Value]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Suspended:
     """A lifted term."""
 
     resume: Callable[[], Value]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Dictionary:
     method: Callable[[int], Value]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Circuit:
     """A boxed circuit, run forwards or backwards on a value."""
 
@@ -110,13 +110,13 @@ class Circuit:
     backward: Callable[[Value], Value]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Arm:
     statements: tuple[Statement, ...]
     value: Value
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Choice:
     """One of two values that have no common shape. The branch is taken when the value is used."""
 
@@ -125,7 +125,7 @@ class Choice:
     otherwise: Arm
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Named:
     """An applied type constructor."""
 
@@ -133,7 +133,7 @@ class Named:
     arguments: tuple[Lazy, ...] = ()
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Dependent:
     """A function type, or with no `mode` a pair type."""
 
@@ -142,7 +142,7 @@ class Dependent:
     second: Callable[[Lazy], Value]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Bang:
     body: Lazy
 
@@ -158,7 +158,7 @@ Value: TypeAlias = (
 )  # fmt: skip
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Thunk:
     """An argument that is evaluated only if a shape depends on it."""
 

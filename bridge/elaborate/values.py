@@ -14,7 +14,7 @@ from bridge.core.terms import Mode, Term
 from bridge.errors import Span
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Local:
     """A variable. `value` is what a `let` defines it as, or what a branch has learnt of it."""
 
@@ -27,7 +27,7 @@ class Local:
     value: Value | None = None
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Meta:
     """An unknown. It may mention the locals stamped before `scope`; if `small`, it is no kind."""
 
@@ -38,7 +38,7 @@ class Meta:
     value: Value | None = None
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Symbol:
     """A global or a builtin. Its `type` keeps the built-in constraints, which `entry` drops."""
 
@@ -70,7 +70,7 @@ class Symbol:
         return self.name.partition("[")[0]
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Match:
     """A `case` or a pattern `let`, not yet decided."""
 
@@ -79,13 +79,13 @@ class Match:
     environment: Environment
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Selection:
     dictionary: Value
     index: int
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Applied:
     """A head and its arguments. Calls stay folded; `reduct` is one step on, during `epoch`."""
 
@@ -95,20 +95,20 @@ class Applied:
     epoch: int = -1
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Closure:
     name: str
     body: Term
     environment: Environment
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Function:
     closure: Closure
     mode: Mode
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Pi:
     domain: Value
     closure: Closure
@@ -119,45 +119,45 @@ class Pi:
         return not self.closure.name.startswith("_#")
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Exists:
     domain: Value
     closure: Closure
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Tensor:
     left: Value
     right: Value
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Pair:
     left: Value
     right: Value
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Bang:
     body: Value
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Number:
     value: int
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Real:
     value: Fraction
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Dictionary:
     methods: tuple[Value, ...]
 
 
-@define(eq=False)
+@define(eq=False, repr=False)
 class Unknown:
     """Stands in for an argument that does not matter."""
 

@@ -14,7 +14,7 @@ from bridge.lambd.terms import Opaque, Require, Unitary
 from bridge.lambd.types import Type, Vec
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Variable:
     """One binding of a state variable.
 
@@ -27,14 +27,14 @@ class Variable:
     level: int
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Parts:
     """A pattern for a pair, or with no parts for the unit."""
 
     parts: tuple[Pattern, ...]
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Elements:
     """A pattern for a vector. With no `tail`, the heads are all of it."""
 
@@ -46,65 +46,65 @@ class Elements:
 Pattern: TypeAlias = Variable | Parts | Elements
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Typed:
     type: Type
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Use(Typed):
     variable: Variable
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Constant(Typed):
     """A constant but a rotation. `0` and `1` of type Q are `new` of that literal."""
 
     name: str
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Rotation(Typed):
     axis: Literal["Z", "X"]
     angle: Expr
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Gate(Typed):
     gate: Unitary | Opaque
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Function(Typed):
     pattern: Pattern
     body: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Apply(Typed):
     function: Typed
     argument: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Tuple(Typed):
     left: Typed
     right: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Vector(Typed):
     heads: tuple[Typed, ...]
     tail: Typed | None
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Steps(Typed):
     steps: tuple[tuple[Pattern, Typed], ...]
     body: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Branch(Typed):
     """`condition` is 0 or 1. Each side uses all of `variables`."""
 
@@ -114,7 +114,7 @@ class Branch(Typed):
     other: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Loop(Typed):
     """`shares` pairs each vector from outside with the variable for its element at `index`."""
 
@@ -124,13 +124,13 @@ class Loop(Typed):
     body: Typed
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Primitive(Typed):
     name: str
     arguments: tuple[Typed, ...]
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Parameter:
     """The value of a parameter term: a number, or a vector as its lengths and its contents.
 
@@ -142,7 +142,7 @@ class Parameter:
     axes: tuple[tuple[str, Expr], ...] = ()
 
 
-@frozen
+@frozen(eq=False, repr=False)
 class Judgement:
     """A checked term. Where `requirements` hold, `body` is what it is at its `parameters`."""
 

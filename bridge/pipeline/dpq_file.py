@@ -41,7 +41,7 @@ class DpqFile(File):
 
     def circuit(self, name: str, at: Mapping[str, Any]) -> Circuit:
         """The program's own gate list."""
-        from bridge.run import run
+        from bridge.run.evaluation import run
 
         point = {key: _runnable(value) for key, value in at.items()}
         return run(self.program, name, point, self.options.limits)

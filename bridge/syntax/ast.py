@@ -11,29 +11,34 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 
 from bridge.errors import Source, Span
 
 Dialect: TypeAlias = Literal["old", "new"]
 
 
-@frozen
+@frozen(repr=False)
 class Node:
     span: Span = field(eq=False, repr=False)
+
+    def __repr__(self) -> str:
+        """One for all nodes: generating each its own is a third of the time to import them."""
+        shown = (repr(getattr(self, a.name)) for a in fields(type(self)) if a.repr)
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 # Expressions
 
 
-@frozen
+@frozen(repr=False)
 class Name(Node):
     """A variable, constructor, type or operator; in a pattern also `_`."""
 
     text: str
 
 
-@frozen
+@frozen(repr=False)
 class Builtin(Node):
     """A reserved word that is a term in the module's dialect: a key of `core.terms.BUILTINS`.
 
@@ -44,12 +49,12 @@ class Builtin(Node):
     name: str
 
 
-@frozen
+@frozen(repr=False)
 class Nat(Node):
     value: int
 
 
-@frozen
+@frozen(repr=False)
 class Real(Node):
     """`digits` counts those after the point, which is the literal's precision."""
 
@@ -57,7 +62,7 @@ class Real(Node):
     digits: int
 
 
-@frozen
+@frozen(repr=False)
 class App(Node):
     """`function` is never an `App`. `a + b` is `(+)` applied to both, and so is `a $ b`."""
 
@@ -65,14 +70,14 @@ class App(Node):
     args: tuple[Expr, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Tuple(Node):
     """Two or more items, which nest to the left."""
 
     items: tuple[Expr, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Vector(Node):
     """`[a, b]`; or, with a `rest`, a long chain `VCons a $ VCons b $ rest`."""
 
@@ -80,20 +85,20 @@ class Vector(Node):
     rest: Expr | None = None
 
 
-@frozen
+@frozen(repr=False)
 class Idiom(Node):
     """`[| f a b |]`"""
 
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Annotated(Node):
     term: Expr
     type: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Lambda(Node):
     """`type` is that of every name, in `\\(x y : A) -> e`."""
 
@@ -102,19 +107,19 @@ class Lambda(Node):
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class If(Node):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@frozen
+@frozen(repr=False)
 class TuplePattern(Node):
     names: tuple[Name, ...]
 
 
-@frozen
+@frozen(repr=False)
 class ConPattern(Node):
     constructor: Name
     names: tuple[Name, ...]
@@ -123,19 +128,19 @@ class ConPattern(Node):
 Pattern: TypeAlias = Name | TuplePattern | ConPattern
 
 
-@frozen
+@frozen(repr=False)
 class Branch(Node):
     pattern: ConPattern
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Case(Node):
     scrutinee: Expr
     branches: tuple[Branch, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Binding(Node):
     """`type` is from a line `x : T` above `x = e`."""
 
@@ -144,13 +149,13 @@ class Binding(Node):
     type: Expr | None = None
 
 
-@frozen
+@frozen(repr=False)
 class Let(Node):
     bindings: tuple[Binding, ...]
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Bind(Node):
     """The statement `pattern <- action`, or a bare `action`."""
 
@@ -158,7 +163,7 @@ class Bind(Node):
     action: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Do(Node):
     """A `let` statement contributes each of its bindings as a statement."""
 
@@ -166,7 +171,7 @@ class Do(Node):
     result: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Binder(Node):
     """`(x y : A)`. A bare `a` has the type `Builtin("Type")`."""
 
@@ -174,13 +179,13 @@ class Binder(Node):
     type: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Forall(Node):
     binders: tuple[Binder, ...]
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Pi(Node):
     """`(x y : A) -> body`, or with braces when `implicit`."""
 
@@ -189,7 +194,7 @@ class Pi(Node):
     implicit: bool = False
 
 
-@frozen
+@frozen(repr=False)
 class Exists(Node):
     """`(name : type) * body`"""
 
@@ -198,7 +203,7 @@ class Exists(Node):
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Constrained(Node):
     """`(C a, D b) => body`"""
 
@@ -206,19 +211,19 @@ class Constrained(Node):
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Arrow(Node):
     domain: Expr
     codomain: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Tensor(Node):
     left: Expr
     right: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Bang(Node):
     body: Expr
 
@@ -232,12 +237,12 @@ Expr: TypeAlias = (
 # Declarations. `flags` are the words after `#`, such as "NoControl".
 
 
-@frozen
+@frozen(repr=False)
 class Object(Node):
     name: Name
 
 
-@frozen
+@frozen(repr=False)
 class Gate(Node):
     """`gate G (n : Nat) -> Bool (Real n) : type : Inverse`, or the old `controlled G …`.
 
@@ -253,7 +258,7 @@ class Gate(Node):
     flags: frozenset[str] = frozenset()
 
 
-@frozen
+@frozen(repr=False)
 class Constructor(Node):
     """A field that is a `Binder` has names that later fields may use."""
 
@@ -261,7 +266,7 @@ class Constructor(Node):
     fields: tuple[Binder | Expr, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Data(Node):
     name: Name
     context: tuple[Expr, ...]
@@ -269,7 +274,7 @@ class Data(Node):
     constructors: tuple[Constructor, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Clause(Node):
     """`Row a (S n) = More a (Row a n)`: `patterns` are `a` and `S n`. No field is a `Binder`."""
 
@@ -277,7 +282,7 @@ class Clause(Node):
     constructor: Constructor
 
 
-@frozen
+@frozen(repr=False)
 class Simple(Node):
     name: Name
     variables: tuple[Name, ...]
@@ -285,28 +290,28 @@ class Simple(Node):
     clauses: tuple[Clause, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Signature(Node):
     name: Name
     type: Expr
     flags: frozenset[str] = frozenset()
 
 
-@frozen
+@frozen(repr=False)
 class Class(Node):
     name: Name
     binders: tuple[Binder, ...]
     methods: tuple[Signature, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Method(Node):
     name: Name
     parameters: tuple[Name, ...]
     body: Expr
 
 
-@frozen
+@frozen(repr=False)
 class Instance(Node):
     """`type` is the whole of `forall a -> (C a) => C (T a)`."""
 
@@ -314,7 +319,7 @@ class Instance(Node):
     methods: tuple[Method, ...]
 
 
-@frozen
+@frozen(repr=False)
 class Definition(Node):
     """`name : type`, then `name parameters = body`. `name` has the place of the signature."""
 
@@ -325,7 +330,7 @@ class Definition(Node):
     flags: frozenset[str] = frozenset()
 
 
-@frozen
+@frozen(repr=False)
 class Inferred(Node):
     """`name erased . parameters = body`, with no signature.
 

@@ -14,8 +14,8 @@ from bridge.errors import LimitError, OutsideError
 from bridge.lambd.execution import to_circuit
 from bridge.lambd.terms import Term
 from bridge.limits import Limits
-from bridge.run import draw_point, run
 from bridge.run.circuit import Circuit
+from bridge.run.evaluation import draw_point, run
 from bridge.szx import diagram
 from bridge.szx.values import check_values
 

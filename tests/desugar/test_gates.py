@@ -5,7 +5,7 @@ import pytest
 from bridge.desugar import desugar, from_circuit
 from bridge.encode import encode
 from bridge.limits import Limits
-from bridge.run import run
+from bridge.run.evaluation import run
 from bridge.verify import verify
 from tests.run.sources import load
 

@@ -4,7 +4,7 @@ import pytest
 
 from bridge.errors import BridgeError
 from bridge.limits import Limits
-from bridge.run import run
+from bridge.run.evaluation import run
 from tests.elaborate.support import load
 
 PROGRAM = """

@@ -8,7 +8,7 @@ import pytest
 
 from bridge.elaborate import load_program
 from bridge.limits import Limits
-from bridge.run import run
+from bridge.run.evaluation import run
 from bridge.syntax.dialects import LIBRARY_NAMES
 
 HERE = Path(__file__).parent

@@ -7,7 +7,7 @@ import pytest
 
 from bridge.elaborate import load_program
 from bridge.limits import Limits
-from bridge.run import run
+from bridge.run.evaluation import run
 from tests.run.recorded import of_circuit, of_record
 
 FOLDER = Path(__file__).parents[1] / "conformance"

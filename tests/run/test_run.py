@@ -5,8 +5,8 @@ import pytest
 
 from bridge.errors import BridgeError, DomainError, LimitError, OutsideError
 from bridge.limits import Limits
-from bridge.run import draw_point, run
 from bridge.run.circuit import PiMultiple
+from bridge.run.evaluation import draw_point, run
 from tests.run.sources import load
 
 OLD = r"""
