@@ -250,3 +250,13 @@ Term: TypeAlias = (
     Var | Global | Builtin | Unknown | NatLit | RealLit | VecLit | Lam | App | Pair | Lift | Force
     | Let | Case | Dictionary | Select | Pi | Sigma | Bang
 )  # fmt: skip
+
+
+def telescope(type_: Term) -> tuple[list[Pi], Term]:
+    """The `Pi`s of a function type, and its result."""
+    binders = []
+    while isinstance(type_, Pi | Bang):
+        if isinstance(type_, Pi):
+            binders.append(type_)
+        type_ = type_.codomain if isinstance(type_, Pi) else type_.body
+    return binders, type_

@@ -8,13 +8,14 @@ from typing import TypeAlias
 from attrs import frozen
 
 from bridge.core.program import Definition
+from bridge.core.terms import telescope
 from bridge.desugar import inhabit, spines, summaries, values
 from bridge.desugar.context import CALL_STEPS, Context
 from bridge.desugar.inhabit import ShapelessError
 from bridge.desugar.roll import EndlessError, roll
 from bridge.desugar.spines import APPLY, Fire, Spine
 from bridge.desugar.steps import Recur, Recursion
-from bridge.desugar.survey import Survey, telescope
+from bridge.desugar.survey import Survey
 from bridge.desugar.values import Lazy, Value, Vector, force
 from bridge.errors import OutsideError
 from bridge.expr import Facts

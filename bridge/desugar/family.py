@@ -11,6 +11,7 @@ from bridge.core.terms import Global
 from bridge.desugar import boundary, branches, inhabit, ir, lower, shapes, values, vectors
 from bridge.desugar.context import FIX_THE_SIZE, UnreachableError
 from bridge.desugar.evaluator import Evaluator, Shared
+from bridge.desugar.gates import exact
 from bridge.desugar.inhabit import Around, Inhabitant, ShapelessError
 from bridge.desugar.values import Data, Dependent, Kind, Lazy, Named, Value, force
 from bridge.errors import Diagnostic, DomainError, OutsideError
@@ -76,17 +77,14 @@ class _Family:
         cx.places.append(self.definition.span)
         arguments, type_ = self._arguments()
         inputs = [argument for argument in arguments if shapes.wires(argument)]
-        if isinstance(type_, Named) and type_.name == "Circ":
-            inputs.append(Inhabitant(cx, "input")(type_.arguments[0]))
-        elif isinstance(type_, Dependent) and type_.mode is None:
-            inputs += self._hidden_input(type_)
+        inputs += self._boxed_input(type_)
         conditions, cx.statements = cx.statements, []
         ports = boundary.inputs(cx, Data("", tuple(inputs)))
 
         value = cx.closed(Global(self.definition.name))
         for argument in arguments:
             value = cx.apply(value, argument)
-        value = self._unboxed(value, type_, inputs[-1] if inputs else values.UNIT)
+        value = self._unboxed(value, inputs[-1] if inputs else values.UNIT)
         results = boundary.outputs(cx, vectors.fused(cx, value))
 
         needs = [s.operation for s in conditions if isinstance(s.operation, ir.Require)]
@@ -112,24 +110,24 @@ class _Family:
             type_ = inhabit.unbanged(binder.second(argument))
         return arguments, type_
 
-    def _hidden_input(self, type_: Value) -> list[Value]:
-        """The input of the circuit inside an existential pair, if it holds one."""
+    def _boxed_input(self, type_: Value) -> list[Value]:
+        """The input of a result that is a circuit, or an existential pair that holds one."""
         while isinstance(type_, Dependent) and type_.mode is None:
             type_ = inhabit.unbanged(type_.second(values.Undetermined()))
         if isinstance(type_, Named) and type_.name == "Circ":
             return [Inhabitant(self.cx, "input")(type_.arguments[0])]
         return []
 
-    def _unboxed(self, value: Value, type_: Value, argument: Value) -> Value:
+    def _unboxed(self, value: Value, argument: Value) -> Value:
         match value:
             case values.Choice():
-                return branches.resolve(self.cx, value, lambda v: self._unboxed(v, type_, argument))
+                return branches.resolve(self.cx, value, lambda v: self._unboxed(v, argument))
             case values.Suspended(resume):
-                return self._unboxed(resume(), type_, argument)
+                return self._unboxed(resume(), argument)
             case values.Circuit(forward):
                 return forward(argument)
             case values.Pair(left, right) if not shapes.plain(right):
-                return values.Pair(left, self._unboxed(right, type_, argument))
+                return values.Pair(left, self._unboxed(right, argument))
         return value
 
     def _parameter(self, kind: Kind, around: Around) -> Expr:
@@ -147,7 +145,7 @@ class _Family:
 
     def _given(self, name: str, value: object, around: Around) -> Expr:
         if not around:
-            return number(name, value)
+            return _number(name, value)
         if not isinstance(value, Sequence) or isinstance(value, str):
             raise DomainError(f"`{name}` is a vector: give it as a list")
         (index, length), *inner = around
@@ -162,11 +160,9 @@ class _Family:
         self.cx.require(inhabit.equality(force(left), force(right)), "its `Eq` argument holds")
 
 
-def number(name: str, value: object) -> Expr:
-    if isinstance(value, PiMultiple):
-        return expr.PI * value.factor
+def _number(name: str, value: object) -> Expr:
     if isinstance(value, Expr):
         return value
-    if not isinstance(value, int | float | Fraction):
+    if not isinstance(value, int | float | Fraction | PiMultiple):
         raise DomainError(f"`{name}` is a number, not a vector")
-    return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
+    return exact(value)

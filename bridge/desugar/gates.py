@@ -15,6 +15,14 @@ from bridge.desugar.values import Data, Dependent, Lazy, Number, Value, force
 from bridge.expr import Expr
 from bridge.gates import Signature, meaning
 from bridge.lambd import terms, types
+from bridge.run.circuit import PiMultiple
+
+
+def exact(value: int | Fraction | float | PiMultiple) -> Expr:
+    """A parameter's value as an expression; a float counts as the decimal that it prints as."""
+    if isinstance(value, PiMultiple):
+        return expr.PI * value.factor
+    return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
 
 
 def operation(

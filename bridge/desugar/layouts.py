@@ -12,7 +12,6 @@ from attrs import frozen
 from bridge import expr
 from bridge.core import terms as core
 from bridge.core.program import Constructor, Data, Program
-from bridge.desugar.survey import telescope
 from bridge.expr import Expr
 
 
@@ -78,7 +77,7 @@ class Layouts:
             return None
         cons, position, field = recursive[0]
         nil = constructors[cons is constructors[0]]
-        erased = telescope(cons.type)[0][: cons.erased]
+        erased = core.telescope(cons.type)[0][: cons.erased]
         same: core.Term = core.Global(data.name)
         if erased:
             same = core.App(same, tuple(core.Arg(core.Var(binder.name)) for binder in erased))
@@ -88,7 +87,7 @@ class Layouts:
 
 
 def _fields(constructor: Constructor) -> list[core.Term]:
-    return [binder.domain for binder in telescope(constructor.type)[0][constructor.erased :]]
+    return [binder.domain for binder in core.telescope(constructor.type)[0][constructor.erased :]]
 
 
 def _mentions(type_: core.Term, name: str) -> bool:

@@ -33,15 +33,6 @@ class Survey:
     loops: int
 
 
-def telescope(type_: core.Term) -> tuple[list[core.Pi], core.Term]:
-    binders = []
-    while isinstance(type_, core.Pi | core.Bang):
-        if isinstance(type_, core.Pi):
-            binders.append(type_)
-        type_ = type_.codomain if isinstance(type_, core.Pi) else type_.body
-    return binders, type_
-
-
 class Surveyor:
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -66,7 +57,7 @@ class Surveyor:
             if all(position < len(args) and _is_variable(args[position], name) for args in calls)
         )
         first = _bare(body.scrutinee) if isinstance(body, core.Case) else None
-        binders, result = telescope(definition.type)
+        binders, result = core.telescope(definition.type)
         arithmetic = (
             0 < len(binders) == len(parameters)
             and all(_numeric(program, binder.domain) for binder in binders)

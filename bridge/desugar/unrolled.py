@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from itertools import groupby
 
 from attrs import evolve
@@ -10,12 +9,12 @@ from attrs import evolve
 from bridge import expr
 from bridge.desugar import ir, lanes, lower
 from bridge.desugar.control import with_controls
-from bridge.desugar.gates import operation
+from bridge.desugar.gates import exact, operation
 from bridge.errors import Diagnostic, LimitError, OutsideError
-from bridge.expr import Expr, Facts
+from bridge.expr import Facts
 from bridge.lambd import terms, types
 from bridge.limits import Limits
-from bridge.run.circuit import Circuit, Operation, PiMultiple
+from bridge.run.circuit import Circuit, Operation
 
 # What a gate costs on its way to a diagram, in the steps of the one limit on work.
 _GATE_STEPS = 80
@@ -60,16 +59,10 @@ def _ports(
     return tuple(ports), statements
 
 
-def _number(value: int | Fraction | float | PiMultiple) -> Expr:
-    if isinstance(value, PiMultiple):
-        return expr.PI * value.factor
-    return expr.const(Fraction(repr(value)) if isinstance(value, float) else Fraction(value))
-
-
 def _statement(
     gate: Operation, ins: tuple[ir.Wire, ...], outs: tuple[ir.Wire, ...]
 ) -> ir.Statement:
-    found = operation(gate.name, gate.signature, list(map(_number, gate.parameters)), gate.adjoint)
+    found = operation(gate.name, gate.signature, list(map(exact, gate.parameters)), gate.adjoint)
     if found is None:
         before, after = (tuple(ir.new_wire(wire.type) for wire in side) for side in (outs, ins))
         forward = _statement(evolve(gate, adjoint=False), before, after)

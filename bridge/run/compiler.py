@@ -87,7 +87,7 @@ class Compiler:
 
     def _lemma(self, type: t.Term) -> Native | None:
         """A function from parameters to an equality can only give the one proof: skip its work."""
-        binders, conclusion = binders_of(type)
+        binders, conclusion = t.telescope(type)
         result = self._data(conclusion)
         if not binders or result is None or result.role != "equality":
             return None
@@ -110,20 +110,10 @@ def proof(equality: Data) -> Value:
     return (equality.constructors[0], _CAST)
 
 
-def binders_of(type: t.Term) -> tuple[list[t.Pi], t.Term]:
-    """The `Pi`s of a function type, and its result."""
-    binders = []
-    while isinstance(type, t.Pi | t.Bang):
-        if isinstance(type, t.Pi):
-            binders.append(type)
-        type = type.codomain if isinstance(type, t.Pi) else type.body
-    return binders, type
-
-
 def _type_positions(head: t.Term, entry: Entry | None) -> list[int]:
     """Which arguments of a function are types."""
     if isinstance(entry, Definition):
-        binders = binders_of(entry.type)[0]
+        binders = t.telescope(entry.type)[0]
         return [i for i, pi in enumerate(binders) if pi.domain == t.Builtin("Type")]
     return [0] if isinstance(head, t.Builtin) and head.name in ("box", "existsBox") else []
 

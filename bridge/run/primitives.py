@@ -11,7 +11,7 @@ from bridge.core.program import Constructor, Data, Definition, Gate, Parameter, 
 from bridge.errors import Diagnostic, OutsideError
 from bridge.run import reals
 from bridge.run.circuit import PiMultiple
-from bridge.run.compiler import Compiler, binders_of
+from bridge.run.compiler import Compiler
 from bridge.run.machine import Machine
 from bridge.run.recording import GATE_COST, Applied, Boxed, Recorder, reverted, shielded, simulate
 from bridge.run.shapes import Shapes
@@ -190,7 +190,7 @@ class Runtime:
         definition = self.program.globals[name]
         assert isinstance(definition, Definition)
         given = iter(explicit)
-        binders = binders_of(definition.type)[0]
+        binders = t.telescope(definition.type)[0]
         args = [next(given) if pi.mode is t.Mode.EXPLICIT else ERASED for pi in binders]
         return self.machine.apply(self.compiler.function((), t.Global(name))), args
 
@@ -219,7 +219,7 @@ def _dynlift(bit: Value) -> Value:
 
 def _gate_types(gate: Gate) -> tuple[list[t.Term], t.Term]:
     """The types of a gate's inputs and of its output, without controls."""
-    binders, output = binders_of(gate.type)
+    binders, output = t.telescope(gate.type)
     if "control" in gate.roles and isinstance(output, t.Sigma):
         output = output.left
     roles = zip(binders, gate.roles, strict=True)

@@ -12,7 +12,7 @@ from bridge.core import terms as t
 from bridge.core.program import Constructor, Data, Object, Parameter
 from bridge.errors import BridgeError, DomainError, OutsideError
 from bridge.run.circuit import PiMultiple
-from bridge.run.compiler import Compiler, binders_of
+from bridge.run.compiler import Compiler
 from bridge.run.machine import Machine
 from bridge.run.values import (
     FALSE,
@@ -200,5 +200,5 @@ class Shapes:
 
 def _telescope(constructor: Constructor) -> tuple[list[str], list[t.Term]]:
     """The names of a constructor's erased arguments, and the types of its fields."""
-    binders, erased = binders_of(constructor.type)[0], constructor.erased
+    binders, erased = t.telescope(constructor.type)[0], constructor.erased
     return [pi.name for pi in binders[:erased]], [pi.domain for pi in binders[erased:]]
