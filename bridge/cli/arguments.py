@@ -40,7 +40,7 @@ def options(arguments: argparse.Namespace) -> Options:
         gates=arguments.gates,
         strict=arguments.strict,
         flat=arguments.flat,
-        limits=Limits(steps=arguments.max_steps, instance_size=arguments.max_size),
+        limits=Limits(arguments.max_steps or _DEFAULT.steps, arguments.max_size),
     )
 
 
@@ -165,7 +165,6 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--max-steps",
         type=_positive,
-        default=_DEFAULT.steps,
         metavar="N",
         help=f"evaluation steps for each circuit (default: {_DEFAULT.steps:,})",
     )

@@ -26,10 +26,11 @@ def run(arguments: Namespace) -> Status:
     names = file.named(arguments.definition)
     if not names:
         console.report([Diagnostic(f"{file.path} defines no circuit")], "warning")
-    return worst([_verify(file, name, values) for name, values in file.share(names, at).items()])
+    patient = arguments.max_steps is None
+    return worst([_verify(file, *circuit, patient) for circuit in file.share(names, at).items()])
 
 
-def _verify(file: File, name: str, at: Mapping[str, Any]) -> Status:
+def _verify(file: File, name: str, at: Mapping[str, Any], patient: bool) -> Status:
     point = {key: _numeric(value) for key, value in at.items()}
     # A λD family is the same whatever is fixed, and the points are drawn from its parameters.
     verdict = file.verdict(name, point if isinstance(file, DpqFile) else {})
@@ -37,7 +38,7 @@ def _verify(file: File, name: str, at: Mapping[str, Any]) -> Status:
     if verdict.family is None:
         return status_of(verdict.error)
     try:
-        report = deep(lambda: _report(file, verdict, point))
+        report = deep(lambda: _report(file, verdict, point, patient))
     except Exception as error:
         console.report(as_fault(error, f"{file.path}: `{name}`").diagnostics)
         return Status.INVALID
@@ -45,11 +46,11 @@ def _verify(file: File, name: str, at: Mapping[str, Any]) -> Status:
     return Status.FINE if report.passed else Status.INVALID
 
 
-def _report(file: File, verdict: Verdict, at: Mapping[str, Any]) -> Report:
+def _report(file: File, verdict: Verdict, at: Mapping[str, Any], patient: bool) -> Report:
     assert verdict.term is not None and verdict.family is not None
     if isinstance(file, DpqFile):
-        return verify(file.program, verdict.name, verdict.family, at, file.options.limits)
-    return verify_term(verdict.name, verdict.term, verdict.family, at, file.options.limits)
+        return verify(file.program, verdict.name, verdict.family, at, file.options.limits, patient)
+    return verify_term(verdict.name, verdict.term, verdict.family, at, file.options.limits, patient)
 
 
 def _numeric(value: Any) -> Any:

@@ -33,3 +33,14 @@ def roots(parent: Integers) -> Integers:
             break
         parent = above
     return parent
+
+
+def components(size: int, a: Integers, b: Integers) -> Integers:
+    """Consecutive numbers for the connected components, in the order of their first vertices."""
+    parent = np.arange(size)
+    while len(a):
+        np.minimum.at(parent, np.maximum(a, b), np.minimum(a, b))
+        parent = roots(parent)
+        a, b = parent[a], parent[b]
+        a, b = a[a != b], b[a != b]
+    return np.asarray((np.cumsum(parent == np.arange(size)) - 1)[parent])

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.instance.arrays import roots, spans, starts
+from bridge.instance.arrays import components, roots, spans, starts
 from bridge.instance.graph import Flags, Integers, PlacedGate
 from bridge.instance.strands import Edges
 
@@ -25,7 +25,7 @@ def positions(
     line = _lines(size, edges, inputs, outputs, gates)
     inner = ~(boundary[edges.source] | boundary[edges.target])
     across = inner & ~(edges.along & (line[edges.source] >= 0))
-    cluster = _components(size, edges.source[across], edges.target[across])
+    cluster = components(size, edges.source[across], edges.target[across])
     count = int(cluster.max(initial=-1)) + 1
     top, bottom = np.full(count, size), np.full(count, -1)
     on_line = line >= 0
@@ -63,17 +63,6 @@ def _lines(
     number = np.where(is_line, np.cumsum(is_line) - 1 + len(inputs), -1)
     number[inputs] = np.arange(len(inputs))
     return np.asarray(number[head])
-
-
-def _components(size: int, a: Integers, b: Integers) -> Integers:
-    """Consecutive numbers for the connected components, in the order of their first vertices."""
-    parent = np.arange(size)
-    while len(a):
-        np.minimum.at(parent, np.maximum(a, b), np.minimum(a, b))
-        parent = roots(parent)
-        a, b = parent[a], parent[b]
-        a, b = a[a != b], b[a != b]
-    return np.asarray((np.cumsum(parent == np.arange(size)) - 1)[parent])
 
 
 def _levels(count: int, source: Integers, target: Integers) -> Integers:

@@ -1,4 +1,4 @@
-"""Whether two networks are the same channel, up to a non-zero scalar.
+"""Whether a gate list and a ZX graph are the same channel, up to a non-zero scalar.
 
 Each is closed with the same random states and effects, several times over. A multilinear form that
 is not zero is almost surely not zero at a random point, so the channels are proportional when the
@@ -11,21 +11,76 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from bridge.instance.graph import Flags, Instance
+from bridge.run.circuit import Circuit
+from bridge.verify import basis
 from bridge.verify.contraction import Factor, Table, TooLarge, Values, contract
-from bridge.verify.networks import Network
+from bridge.verify.fusion import fuse
+from bridge.verify.networks import Network, from_circuit, from_instance
 from bridge.verify.report import Outcome
 
 GENERIC_SAMPLES = 4
-BASIS_SAMPLES = 32
 TOLERANCE = 1e-7
+_SEED = 2020
 _SMALL = 30_000  # factors; the attempt at generic probes is hopeless far above this, and slow
+_CONTRACTING = 10  # costs about so many times as much memory as building the instance
+
+
+def compare_instance(circuit: Circuit, instance: Instance, max_size: int) -> tuple[Outcome, str]:
+    bits, output_bits = (
+        [i for i, wire in enumerate(side) if circuit.kinds[wire] == "Bit"]
+        for side in (circuit.inputs, circuit.outputs)
+    )
+    size = len(instance.kind)
+    contractible = size * _CONTRACTING <= max_size
+    result = None
+    if size > 2 * _SMALL or not contractible:
+        result = compare_classical(circuit, instance)
+    if result is None and contractible:
+        signatures = {operation.name: operation.signature for operation in circuit.operations}
+        result = compare(from_circuit(circuit), from_instance(instance, signatures), bits)
+    if result is None:
+        return "too large", f"{size:,} vertices, above a tenth of --max-size"
+    marked = [np.flatnonzero(side).tolist() for side in (instance.input_bits, instance.output_bits)]
+    if result[0] == "equal" and marked != [bits, output_bits]:
+        return "different", "they disagree on which wires are bits"
+    return result
+
+
+def compare_classical(circuit: Circuit, instance: Instance) -> tuple[Outcome, str] | None:
+    """On basis-state inputs. None unless both take those to basis states."""
+    if instance.gates:
+        return None
+    if mismatch := _arity(circuit, instance):
+        return "different", mismatch
+    states = _basis_states(np.random.default_rng(_SEED), len(circuit.inputs))
+    wanted = basis.through_circuit(circuit, states)
+    if wanted is None or wanted.alive.sum() < 2:
+        return None
+    found = basis.through_graph(fuse(instance), states)
+    if found is None or found.measures != wanted.measures:
+        return None
+    alive = wanted.alive
+    if (alive != found.alive).any():
+        return "different", "one is zero where the other is not"
+    if (wanted.outputs != found.outputs)[:, alive].any():
+        return "different", "they take a basis state to different outputs"
+    if not (wanted.measures or instance.input_bits.any()):
+        ratio = np.exp(2j * np.pi * (found.turns - wanted.turns)[alive])
+        if difference := _spread(ratio):
+            return "different", difference
+    return "equal", f"only on {alive.sum()} samples of basis-state inputs"
+
+
+def _arity(expected: Circuit | Network, actual: Instance | Network) -> str | None:
+    want, got = (f"{len(n.inputs)} inputs and {len(n.outputs)} outputs" for n in (expected, actual))
+    return None if want == got else f"the diagram has {got}, the program {want}"
 
 
 def compare(expected: Network, actual: Network, bits: Collection[int]) -> tuple[Outcome, str]:
     """`bits` are the positions of the classical inputs."""
-    want, got = (f"{len(n.inputs)} inputs and {len(n.outputs)} outputs" for n in (expected, actual))
-    if want != got:
-        return "different", f"the diagram has {got}, the program {want}"
+    if mismatch := _arity(expected, actual):
+        return "different", mismatch
     mixed = bool(expected.measured or actual.measured or bits)
     modes = ["generic", "inputs", "outputs"]
     if len(actual.factors) > _SMALL:
@@ -49,19 +104,22 @@ def compare(expected: Network, actual: Network, bits: Collection[int]) -> tuple[
 
 def _probes(inputs: int, outputs: int, mode: str, mixed: bool) -> Table:
     """For each boundary wire and sample, a state or effect."""
-    random = np.random.default_rng(2020)
-    samples = GENERIC_SAMPLES if mode == "generic" else BASIS_SAMPLES
+    random = np.random.default_rng(_SEED)
+    samples = GENERIC_SAMPLES if mode == "generic" else basis.SAMPLES
     shape = (inputs + outputs, samples, 2)
     probes: Table = np.exp(2j * np.pi * random.random(shape))
     if mixed:
         probes *= random.uniform(0.7, 1.4, shape)  # phases alone cannot tell a bit's values apart
     if mode != "generic":
-        # From all 0s, which most assertions allow, to all 1s, which fire most controls.
-        density = np.linspace(-0.05, 1, samples)
-        values = (random.random(shape[:2]) < density).astype(int)
+        values = _basis_states(random, inputs + outputs).astype(int)
         fixed = slice(inputs) if mode == "inputs" else slice(inputs, None)
         probes[fixed] = np.eye(2)[values[fixed]]
     return probes
+
+
+def _basis_states(random: np.random.Generator, wires: int) -> Flags:
+    """From all 0s, which most assertions allow, to all 1s, which fire most controls."""
+    return random.random((wires, basis.SAMPLES)) < np.linspace(-0.05, 1, basis.SAMPLES)
 
 
 def _evaluate(network: Network, probes: Table, bits: Collection[int], mixed: bool) -> Values:
@@ -88,6 +146,9 @@ def _difference(expected: Values, actual: Values) -> str | None:
         return None
     shift = (actual.exponent - expected.exponent)[alive]
     ratio = actual.mantissa[alive] / expected.mantissa[alive]
-    ratio *= np.ldexp(1.0, np.clip(shift - shift[0], -64, 64))
+    return _spread(ratio * np.ldexp(1.0, np.clip(shift - shift[0], -64, 64)))
+
+
+def _spread(ratio: Table) -> str | None:
     error = np.abs(ratio / ratio[0] - 1).max()
     return None if error < TOLERANCE else f"the channels differ, with relative error {error:.1e}"

@@ -1,8 +1,4 @@
-"""Gate lists and ZX graphs as networks of tables over binary variables.
-
-The matrices here are written out apart from the gate table and the encoder's gadgets, so that a
-mistake in either of those shows as a difference.
-"""
+"""Gate lists and ZX graphs as networks of tables over binary variables."""
 
 from __future__ import annotations
 
@@ -10,7 +6,6 @@ import cmath
 import math
 import zlib
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -18,16 +13,15 @@ from attrs import Factory, define
 from numpy.typing import ArrayLike
 
 from bridge.gates import Signature
-from bridge.instance.graph import GATE, Instance, X
+from bridge.instance.graph import Instance
 from bridge.run.circuit import Circuit, Operation
 from bridge.run.reals import Real, to_float
 from bridge.verify.contraction import Factor, Table, TooLarge
+from bridge.verify.fusion import TURN, fuse
+from bridge.verify.matrices import HADAMARD, NOT, non_unitary, on_target
 
 _MAX_OPAQUE_LEGS = 16
 
-_X = np.array([[0, 1], [1, 0]], complex)
-_Y = np.array([[0, -1j], [1j, 0]])
-_H = np.array([[1, 1], [1, -1]], complex) / math.sqrt(2)
 _AND = np.array([[[1, 0], [1, 0]], [[1, 0], [0, 1]]], complex)
 _BASIS = np.eye(2, dtype=complex)
 
@@ -94,54 +88,6 @@ def _random_isometry(label: str, inputs: int, outputs: int) -> Table:
     return np.asarray(unitary[: 1 << outputs, : 1 << inputs], complex)
 
 
-def _phase(radians: float) -> Table:
-    return np.diag([1, cmath.exp(1j * radians)])
-
-
-def _on_target(operation: Operation) -> tuple[Table, Sequence[object]] | None:
-    """The matrix on a gate's first wire, and the values of its other wires that set it off."""
-    kinds, inputs, outputs = operation.signature
-    if inputs != outputs:
-        return None
-    given = operation.parameters
-    match operation.name, " ".join(kinds), " ".join(inputs):
-        case "H" | "H_g", "", "Qubit":
-            return _H, ()
-        case "QNot" | "Not_g", "", "Qubit":
-            return _X, ()
-        case "YGate", "", "Qubit":
-            return _Y, ()
-        case "ZGate" | "CZ", "", "Qubit":
-            return np.diag([1, -1 + 0j]), ()
-        case "SGate", "", "Qubit":
-            return np.diag([1, 1j]), ()
-        case "TGate", "", "Qubit":
-            return _phase(math.pi / 4), ()
-        case "Rot", "Real", "Qubit":
-            return _phase(to_float(given[0])), ()
-        case "C_H", "", "Qubit Qubit":
-            return _H, (1,)
-        case ("CNot", "", "Qubit Qubit") | ("C_X", "", "Qubit Bit"):
-            return _X, (1,)
-        case "CY", "", "Qubit Qubit":
-            return _Y, (1,)
-        case ("CZ", "", "Qubit Qubit") | ("C_Z", "", "Qubit Bit"):
-            return np.diag([1, -1 + 0j]), (1,)
-        case "R", "Nat", "Qubit Qubit":
-            return _phase(2 * math.pi * 0.5 ** to_float(given[0])), (1,)
-        case "CNotGate", "Bool", "Qubit Qubit":
-            return _X, given
-        case "ToffoliGate", "Bool Bool", "Qubit Qubit Qubit":
-            return _X, given
-        case "Toffoli", "", "Qubit Qubit Qubit":
-            return _X, (1, 1)
-        case "ToffoliGate_10", "", "Qubit Qubit Qubit":
-            return _X, (1, 0)
-        case "ToffoliGate_01", "", "Qubit Qubit Qubit":
-            return _X, (0, 1)
-    return None
-
-
 def from_circuit(circuit: Circuit) -> Network:
     network = Network()
     variable = {wire: network.fresh() for wire in circuit.inputs}
@@ -160,15 +106,15 @@ def _add_operation(
     network: Network, operation: Operation, inputs: list[int], controls: list[int]
 ) -> list[int]:
     """Returns the variables of the outputs."""
-    match operation.name, operation.signature:
-        case ("Init0" | "Init1", ((), (), ("Qubit",))) | ("Term0" | "Term1", ((), ("Qubit",), ())):
+    match non_unitary(operation):
+        case int(value):
             outputs = [] if inputs else [network.fresh()]
-            network.add(inputs + outputs, _BASIS[int(operation.name[-1])])
+            network.add(inputs + outputs, _BASIS[value])
             return outputs
-        case ("Mea" | "Meas", ((), ("Qubit",), ("Bit",))) | ("Discard", ((), ("Bit",), ())):
+        case "measure":
             network.measured.add(inputs[0])
             return inputs[: len(operation.outputs)]
-    known = _on_target(operation)
+    known = on_target(operation)
     if known is None:
         outputs = [network.fresh() for _ in operation.outputs]
         legs = inputs, outputs, controls
@@ -180,7 +126,7 @@ def _add_operation(
     for control, sign in zip(inputs[1:], signs, strict=True):
         controls.append(control if sign else network.fresh())
         if not sign:
-            network.add([control, controls[-1]], _X)
+            network.add([control, controls[-1]], NOT)
     # A diagonal gate keeps its variable, which keeps the network narrow.
     target = network.fresh() if matrix[0, 1] else inputs[0]
     network.apply(matrix.conj().T if operation.adjoint else matrix, inputs[:1], [target], controls)
@@ -188,49 +134,16 @@ def _add_operation(
 
 
 def from_instance(instance: Instance, signatures: Mapping[str, Signature]) -> Network:
-    """One variable for each set of fused spiders. That of an X spider is in the Hadamard basis."""
-    kinds = instance.kind.tolist()
-    parent = list(range(len(kinds)))
-
-    def find(vertex: int) -> int:
-        while parent[vertex] != vertex:
-            parent[vertex] = parent[parent[vertex]]
-            vertex = parent[vertex]
-        return vertex
-
-    legs: dict[tuple[int, int], int] = {}  # by gate and spider
-
-    def end(vertex: int, other: int) -> int:
-        if kinds[vertex] != GATE:
-            return vertex
-        legs[vertex, other] = len(parent)
-        parent.append(len(parent))
-        return parent[-1]
-
-    hadamards = []
-    for (u, v), hadamard in zip(instance.edges.tolist(), instance.hadamard.tolist(), strict=True):
-        ends = end(u, v), end(v, u)
-        if hadamard ^ (kinds[u] == X) ^ (kinds[v] == X):
-            hadamards.append(ends)
-        else:
-            parent[find(ends[1])] = find(ends[0])
-
-    network = Network(len(parent))
-    network.inputs = [*map(find, instance.inputs.tolist())]
-    network.outputs = [*map(find, instance.outputs.tolist())]
-    network.measured = {*map(find, np.flatnonzero(instance.grounded).tolist())}
-    for ends in hadamards:
-        network.add([*map(find, ends)], _H)
-    half_turns: dict[int, Fraction | float] = {}
-    for vertex in np.flatnonzero(instance.phase_of).tolist():
-        root = find(vertex)
-        half_turns[root] = half_turns.get(root, 0) + instance.phases[instance.phase_of[vertex]]
-    for root, phase in half_turns.items():
-        network.add([root], [1, cmath.exp(1j * math.pi * (phase % 2))])
+    fused = fuse(instance)
+    network = Network(fused.size, fused.inputs.tolist(), fused.outputs.tolist())
+    network.measured = set(fused.measured.tolist())
+    for pair in fused.pairs.tolist():
+        network.add(pair, HADAMARD)
+    for variable in np.flatnonzero(fused.phases).tolist():
+        turns = int(fused.phases[variable]) / TURN
+        network.add([variable], [1, cmath.exp(2j * math.pi * turns)])
     for gate in instance.gates:
-        inputs, outputs = (
-            [find(legs[gate.vertex, v]) for v in vs] for vs in (gate.inputs, gate.outputs)
-        )
+        inputs, outputs = (fused.variable[[*vs]].tolist() for vs in (gate.inputs, gate.outputs))
         cut, end_cut = len(inputs) - gate.controls, len(outputs) - gate.controls
         for before, after in zip(inputs[cut:], outputs[end_cut:], strict=True):
             network.add([before, after], _BASIS)

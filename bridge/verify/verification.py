@@ -12,9 +12,8 @@ from bridge.instance import instantiate
 from bridge.lambd.terms import Term
 from bridge.limits import Limits
 from bridge.szx.diagram import Family
-from bridge.verify.channels import compare
+from bridge.verify.channels import compare_instance
 from bridge.verify.contraction import TooLarge
-from bridge.verify.networks import from_circuit, from_instance
 from bridge.verify.points import candidates
 from bridge.verify.report import Comparison, Outcome, Report
 from bridge.verify.subjects import Point, Subject, of_definition, of_term
@@ -25,24 +24,33 @@ _PER_SIZE = 2  # points inside the domain
 _OUTSIDE_PER_SIZE = 6
 _ENOUGH = 3  # equal points
 _GATES = 4_000  # in all, after which enough is enough
-_SHARE = 5  # a point that the user did not ask for gets one in so many of the steps
-_COMPARING = 10  # comparing an instance costs about so many times as much as building it
+_SHARE = 5  # a point that the user did not ask for gets one in so many of the steps and vertices
+_STEPS_PER_VERTEX = 100  # the Hex boards take 25 to 42
 
 
-def verify(program: Program, name: str, family: Family, at: Point, limits: Limits) -> Report:
-    """Compare at `at`, with several values for each parameter that it leaves out."""
-    return _report(name, of_definition(program, name), family, at, limits)
+def verify(
+    program: Program, name: str, family: Family, at: Point, limits: Limits, patient: bool = False
+) -> Report:
+    """Compare at `at`, with several values for each parameter that it leaves out.
+
+    If it leaves out none, a `patient` run may take as long as the instance's size suggests.
+    """
+    return _report(name, of_definition(program, name), family, at, limits, patient)
 
 
-def verify_term(name: str, term: Term, family: Family, at: Point, limits: Limits) -> Report:
+def verify_term(
+    name: str, term: Term, family: Family, at: Point, limits: Limits, patient: bool = False
+) -> Report:
     """The same for a λD term. `family` has all of its parameters."""
-    return _report(name, of_term(term, family.parameters), family, at, limits)
+    return _report(name, of_term(term, family.parameters), family, at, limits, patient)
 
 
-def _report(name: str, subject: Subject, family: Family, at: Point, limits: Limits) -> Report:
+def _report(
+    name: str, subject: Subject, family: Family, at: Point, limits: Limits, patient: bool
+) -> Report:
     search = _Search(subject, family, limits)
     if all(parameter.name in at for parameter in subject.parameters):
-        search.visit(at, limits.steps)
+        search.visit(at, limits, _STEPS_PER_VERTEX * patient)
         return Report(name, tuple(search.comparisons))
     equal = stalled = 0
     for size in _SIZES + _FURTHER:
@@ -66,19 +74,20 @@ class _Search:
 
     def explore(self, at: Point, size: int) -> Counter[Outcome]:
         found: Counter[Outcome] = Counter()
+        share = Limits(self.limits.steps // _SHARE, self.limits.instance_size // _SHARE)
         for point, holds in candidates(self.subject, at, size, self.limits):
             outside = found["outside the domain"]
             if repr(point) in self.seen or (not holds and outside >= _OUTSIDE_PER_SIZE):
                 continue
             self.seen.add(repr(point))
-            found[self.visit(point, self.limits.steps // _SHARE)] += 1
+            found[self.visit(point, share)] += 1
             if found["different"] or found["equal"] + found["too large"] == _PER_SIZE:
                 break
         return found
 
-    def visit(self, point: Point, steps: int) -> Outcome:
+    def visit(self, point: Point, limits: Limits, steps_per_vertex: int = 0) -> Outcome:
         try:
-            outcome, detail = self._compare(point, steps)
+            outcome, detail = self._compare(point, limits, steps_per_vertex)
         except LimitError as error:
             outcome, detail = "too large", error.diagnostics[0].message
         except TooLarge:
@@ -86,36 +95,22 @@ class _Search:
         self.comparisons.append(Comparison(point, outcome, detail))
         return outcome
 
-    def _compare(self, point: Point, steps: int) -> tuple[Outcome, str]:
-        circuit, refusal = None, ""
+    def _compare(self, point: Point, limits: Limits, steps_per_vertex: int) -> tuple[Outcome, str]:
+        names = point.keys() & {parameter.name for parameter in self.family.parameters}
+        building = evolve(limits, steps=self.limits.steps)
+        instance, refusal, steps = None, "", limits.steps
         try:
-            circuit = self.subject.run(point, evolve(self.limits, steps=steps))
+            instance = instantiate(self.family, {name: point[name] for name in names}, building)
+            steps = max(steps, steps_per_vertex * len(instance.kind))
         except DomainError as error:
             refusal = str(error)
-        names = {parameter.name for parameter in self.family.parameters}
         try:
-            instance = instantiate(
-                self.family, {k: point[k] for k in point.keys() & names}, self.limits
-            )
+            circuit = self.subject.run(point, evolve(limits, steps=steps))
         except DomainError as error:
-            if circuit is None:
+            if instance is None:
                 return "outside the domain", ""
-            return "different", f"the program has a circuit, but the family says: {error}"
-        if circuit is None:
-            return "different", f"the family has an instance, but the program says: {refusal}"
+            return "different", f"the family has an instance, but the program says: {error}"
+        if instance is None:
+            return "different", f"the program has a circuit, but the family says: {refusal}"
         self.gates += len(circuit.operations)
-        if len(instance.kind) * _COMPARING > self.limits.instance_size:
-            return "too large", f"{len(instance.kind):,} vertices, above a tenth of --max-size"
-        bits, output_bits = (
-            [i for i, wire in enumerate(side) if circuit.kinds[wire] == "Bit"]
-            for side in (circuit.inputs, circuit.outputs)
-        )
-        signatures = {operation.name: operation.signature for operation in circuit.operations}
-        expected, actual = from_circuit(circuit), from_instance(instance, signatures)
-        result = compare(expected, actual, bits)
-        marked = [
-            flags.nonzero()[0].tolist() for flags in (instance.input_bits, instance.output_bits)
-        ]
-        if result[0] == "equal" and marked != [bits, output_bits]:
-            return "different", "they disagree on which wires are bits"
-        return result
+        return compare_instance(circuit, instance, self.limits.instance_size)

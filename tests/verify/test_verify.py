@@ -146,3 +146,12 @@ def test_a_point_that_never_ends_does_not_end_the_search():
     report = check("divided", steps=50_000)
     assert {comparison.at["b"] for comparison in report.having("too large")} == {0}
     assert len(report.having("equal")) >= 10
+
+
+def test_a_given_point_gets_steps_by_its_size_unless_they_are_limited():
+    def report(patient):
+        at, limits = {"n": 500}, Limits(steps=1000)
+        return verify(program(), "early", family("early"), at, limits, patient)
+
+    assert report(patient=True).passed
+    assert report(patient=False).having("too large")
