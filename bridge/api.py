@@ -76,16 +76,21 @@ class Family:
         return self._family.node_count
 
     def instantiate(
-        self, at: Mapping[str, Any] | None = None, *, max_size: int = _DEFAULT.instance_size
+        self,
+        at: Mapping[str, Any] | None = None,
+        *,
+        max_size: int = _DEFAULT.instance_size,
+        open_ancillas: bool = False,
     ) -> Instance:
         """The diagram at a value for each parameter: Bools as 0/1 or False/True, vectors as lists.
 
         Raises DomainError where the family has no instance, and LimitError past `max_size`.
+        With `open_ancillas`, a qubit that is made or freed is a further input or output, in 0.
         """
         from bridge.instance import instantiate
 
         limits = Limits(instance_size=max_size)
-        return Instance(instantiate(self._family, at or {}, limits))
+        return Instance(instantiate(self._family, at or {}, limits, open_ancillas))
 
     def _repr_svg_(self) -> str | None:
         """The picture that Jupyter shows; None if the family is too large to draw."""

@@ -68,3 +68,8 @@ TABLE: dict[tuple[str, Signature], Meaning] = {
 def meaning(name: str, signature: Signature) -> Meaning | None:
     """None for an opaque gate: one with no published matrix."""
     return TABLE.get((name, signature))
+
+
+# Up to so many controls take no ancilla, so that PyZX can extract a circuit. That costs 2n² phases
+# as fine as π/2^n, where a ladder on ancillas costs 2n Toffoli gates.
+CONTROLS_WITHOUT_ANCILLA = 12

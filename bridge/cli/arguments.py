@@ -82,6 +82,11 @@ def parser() -> argparse.ArgumentParser:
     export = command("export", "write a circuit for another tool", _one, _at, _output, _flat, _size)
     export.add_argument("file", metavar="FILE", help=f"{_ANY}; qasm needs .dpq")
     export.add_argument("--to", required=True, choices=TARGETS, help="the format")
+    export.add_argument(
+        "--open-ancillas",
+        action="store_true",
+        help="make each ancilla a further input and output, so that PyZX can extract a circuit",
+    )
 
     draw = command("draw", "draw a family, or one instance, as SVG", _one, _at, _flat)
     draw.add_argument("file", metavar="FILE", help=_ANY)

@@ -18,6 +18,8 @@ _Export: TypeAlias = tuple[Iterable[str], Iterable[Diagnostic]]  # the text, and
 
 
 def run(arguments: Namespace) -> Status:
+    if arguments.open_ancillas and arguments.to in ("yaml", "qasm"):
+        raise UsageError("`--open-ancillas` applies to an instance: pyzx, tikz or graphml")
     if arguments.to == "yaml":
         from bridge.cli import translate
 
@@ -35,14 +37,16 @@ def _pyzx(arguments: Namespace) -> _Export:
     selection.require_values("PyZX's format")
     from bridge.export import pyzx_json
 
-    instance = selection.instance()
-    return pyzx_json.chunks(instance), pyzx_json.warnings(instance)
+    instance = selection.instance(arguments.open_ancillas)
+    return pyzx_json.chunks(instance), pyzx_json.warnings(instance) + pyzx_json.advice(instance)
 
 
 def _tikz(arguments: Namespace) -> _Export:
     selection = Selection(arguments)
     from bridge.export import tikz
 
+    if arguments.open_ancillas:
+        selection.require_values("an export with `--open-ancillas`")
     if selection.open:
         family = selection.family()
         return deep(
@@ -51,7 +55,7 @@ def _tikz(arguments: Namespace) -> _Export:
                 tikz.family_warnings(family, selection.name),
             )
         )
-    instance = selection.instance()
+    instance = selection.instance(arguments.open_ancillas)
     return tikz.chunks(instance), tikz.warnings(instance)
 
 
@@ -60,7 +64,7 @@ def _graphml(arguments: Namespace) -> _Export:
     selection.require_values("GraphML")
     from bridge.export import graphml
 
-    return graphml.chunks(selection.instance()), ()
+    return graphml.chunks(selection.instance(arguments.open_ancillas)), ()
 
 
 def _qasm(arguments: Namespace) -> _Export:

@@ -41,7 +41,7 @@ class Selection:
         assert verdict.family is not None
         return verdict.family
 
-    def instance(self) -> Instance:
+    def instance(self, open_ancillas: bool = False) -> Instance:
         from bridge.instance import instantiate
 
-        return instantiate(self.family(), {}, self.file.options.limits)
+        return instantiate(self.family(), {}, self.file.options.limits, open_ancillas)

@@ -6,14 +6,12 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve
 
-from bridge import expr
-from bridge.desugar import ir, lanes, shapes, sweeps, vectors
+from bridge.desugar import ir, shapes, vectors
+from bridge.desugar.conjunction import on_ones, prepared
 from bridge.desugar.context import Context
 from bridge.desugar.ir import Statement, Wire
 from bridge.desugar.values import Pair, Value
 from bridge.lambd import terms, types
-
-_MAX_SEPARATE_CONTROLS = 4
 
 
 def controlled(cx: Context, controls: Value, action: Callable[[], Value]) -> Value:
@@ -26,90 +24,46 @@ def controlled(cx: Context, controls: Value, action: Callable[[], Value]) -> Val
         result = action()
     cx.closed_block((), statements, ())
     if all(isinstance(wire.type, types.Base) for wire in wires):
-        body, wires = _thread(cx, statements, wires)
+        body, ends = _thread(cx, statements, wires)
         cx.splice(body)
-        return Pair(result, shapes.rewired(controls, wires))
+        return Pair(result, shapes.rewired(controls, ends))
     with cx.scope() as gathering:
-        single, spare = _singles(cx, wires)
-    block = ir.Block(tuple(wires), tuple(gathering), (*single, *spare))
-    outs = _renewed(block.results)
+        firing, spare = prepared(cx, wires, singly=any(map(_is_opaque, ir.walk(statements))))
+    block = ir.Block(tuple(wires), tuple(gathering), (*firing, *spare))
+    outs = ir.renewed(block.results)
     cx.emit(ir.Run(block, shielded=True), wires, outs)
-    body, single = _thread(cx, statements, outs[: len(single)])
+    body, held = _thread(cx, statements, outs[: len(firing)])
     cx.splice(body)
-    wires = _renewed(wires)
-    cx.emit(ir.Run(block, adjoint=True, shielded=True), (*single, *outs[len(single) :]), wires)
-    return Pair(result, shapes.rewired(controls, wires))
+    ends = ir.renewed(wires)
+    cx.emit(ir.Run(block, adjoint=True, shielded=True), (*held, *outs[len(firing) :]), ends)
+    return Pair(result, shapes.rewired(controls, ends))
 
 
-def _renewed(wires: Sequence[Wire]) -> list[Wire]:
-    return [ir.new_wire(wire.type, wire.name) for wire in wires]
-
-
-def _singles(cx: Context, wires: Sequence[Wire]) -> tuple[list[Wire], list[Wire]]:
-    """Single wires that are all 1 when `wires` are, and the wires that are left over."""
-    single: list[Wire] = []
-    spare: list[Wire] = []
-    for wire in wires:
-        if isinstance(wire.type, types.Base):
-            single.append(wire)
-            continue
-        vector = wire.vector
-        length = vector.length.constant
-        few = length is not None and length <= _MAX_SEPARATE_CONTROLS
-        if few and isinstance(vector.element, types.Base):
-            elements = [ir.new_wire(vector.element) for _ in range(int(length or 0))]
-            cx.splice(lanes.spread(wire, [lanes.Piece(element, True) for element in elements]))
-            single += elements
-        else:
-            start = ir.new_wire(types.QUBIT)
-            cx.emit(ir.Gate("init1"), (), [start])
-            conjunction, left = _conjoin(cx, start, wire)
-            single.append(conjunction)
-            spare += left
-    return single, spare
-
-
-def _conjoin(cx: Context, so_far: Wire, wire: Wire) -> tuple[Wire, list[Wire]]:
-    """A new qubit that is 1 when `so_far` and all of `wire` are: a ladder of Toffoli gates."""
-    if isinstance(wire.type, types.Base):
-        blank = ir.new_wire(types.QUBIT)
-        cx.emit(ir.Gate("init0"), (), [blank])
-        outs = _renewed([blank, so_far, wire])
-        gate = terms.Unitary("X", None, _firing([so_far, wire]))
-        cx.emit(ir.Gate(gate), [blank, so_far, wire], outs)
-        return outs[0], outs[1:]
-    steps = sweeps.Range(expr.fresh_name("k"), wire.vector.length)
-    element, old = ir.new_wire(wire.vector.at(expr.var(steps.index))), ir.new_wire(types.QUBIT)
-    with cx.scope() as body:
-        new, left = _conjoin(cx, old, element)
-    spare, (final,) = sweeps.sweep(cx, steps, body, {element: wire}, [(old, new, so_far)], left)
-    return final, spare
-
-
-def _firing(controls: Sequence[Wire]) -> tuple[terms.Control, ...]:
-    return tuple(terms.Control(wire.type, expr.ONE) for wire in controls)
+def _is_opaque(statement: Statement) -> bool:
+    operation = statement.operation
+    return isinstance(operation, ir.Gate) and isinstance(operation.gate, terms.Opaque)
 
 
 def _thread(
     cx: Context, statements: Sequence[Statement], controls: Sequence[Wire]
-) -> tuple[list[Statement], list[Wire]]:
-    body, controls = [], list(controls)
+) -> tuple[list[Statement], Sequence[Wire]]:
+    body = []
     for statement in statements:
         with cx.at(statement.span):
             operation = _under(cx, statement.operation, controls)
         if operation is None:
             body.append(statement)
             continue
-        ins, controls = (*statement.ins, *controls), _renewed(controls)
+        ins, controls = (*statement.ins, *controls), ir.renewed(controls)
         body.append(Statement(operation, ins, (*statement.outs, *controls), statement.span))
     return body, controls
 
 
-def _under(cx: Context, operation: ir.Operation, controls: list[Wire]) -> ir.Operation | None:
+def _under(cx: Context, operation: ir.Operation, controls: Sequence[Wire]) -> ir.Operation | None:
     """The operation with the controls as its last wires, or None if they do not concern it."""
 
     def block(old: ir.Block, captured: bool = False) -> ir.Block:
-        own = controls if captured else _renewed(controls)
+        own = controls if captured else ir.renewed(controls)
         statements, ends = _thread(cx, old.statements, own)
         parameters = old.parameters if captured else (*old.parameters, *own)
         return ir.Block(parameters, tuple(statements), (*old.results, *ends))
@@ -133,7 +87,8 @@ def with_controls(operation: ir.Operation, controls: Sequence[Wire]) -> ir.Opera
     """A gate with more controls. None for anything else, and for a new or freed ancilla."""
     match operation:
         case ir.Gate(terms.Unitary() as gate):
-            return ir.Gate(evolve(gate, controls=gate.controls + _firing(controls)))
+            singles, _ = ir.by_kind(controls)
+            return ir.Gate(evolve(gate, controls=gate.controls + on_ones(singles)))
         case ir.Gate(terms.Opaque(name, arguments, inputs, outputs, count)):
             kinds = tuple(wire.type for wire in controls)
             count += len(controls)

@@ -36,6 +36,16 @@ def new_wire(type_: Type, hint: str = "") -> Wire:
     return Wire(expr.fresh_name(hint or default), type_)
 
 
+def renewed(wires: Iterable[Wire]) -> tuple[Wire, ...]:
+    return tuple(new_wire(wire.type, wire.name) for wire in wires)
+
+
+def by_kind(wires: Sequence[Wire]) -> tuple[list[Wire], list[Wire]]:
+    """The single wires, and the vectors."""
+    vectors = [wire for wire in wires if isinstance(wire.type, types.Vec)]
+    return [wire for wire in wires if not isinstance(wire.type, types.Vec)], vectors
+
+
 def tuple_type(wires: Iterable[Wire]) -> Type:
     result: Type | None = None
     for wire in wires:
@@ -58,6 +68,8 @@ class Block:
 
 @frozen
 class Gate:
+    """It acts on the single wires. Any vectors among its wires are more controls, firing on 1."""
+
     gate: terms.Unitary | terms.Opaque | Literal["init0", "init1", "term0", "term1"]
 
 

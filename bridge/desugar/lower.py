@@ -8,7 +8,7 @@ from functools import reduce
 from pathlib import PurePath
 
 from bridge import expr
-from bridge.desugar import ir
+from bridge.desugar import addition, ir
 from bridge.desugar.ir import Wire
 from bridge.errors import Diagnostic, LimitError
 from bridge.expr import Expr, Facts
@@ -100,6 +100,8 @@ class _Writer:
         for statement in statements:
             ins, outs = [self.use(wire) for wire in statement.ins], statement.outs
             match operation := statement.operation:
+                case ir.Gate(terms.Unitary() as gate) if ir.by_kind(outs)[1]:
+                    self.write(addition.without_vectors(gate, statement))
                 case ir.Gate(gate):
                     self.gate(gate, ins, statement)
                 case ir.Measure():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count, repeat
 from typing import TypeAlias
 
 from bridge import expr
@@ -84,10 +84,8 @@ def _step(cx: Context, gate: ir.Gate, bits: Sequence[int], state: dict[int, Expr
             expected = expr.eq(expr.nonzero(state[bits[0]]), int(gate.gate == "term1"))
             cx.require(expected, "`runCirc` terminates a qubit in the state that it is said to be")
         case terms.Unitary("X", _, controls):
-            signs = zip(controls, bits[1:], strict=True)
-            fires = expr.all_of(
-                expr.eq(expr.nonzero(state[b]), expr.nonzero(c.sign)) for c, b in signs
-            )
+            signs = zip(bits[1:], chain((c.sign for c in controls), repeat(expr.ONE)), strict=False)
+            fires = expr.all_of(expr.eq(expr.nonzero(state[b]), expr.nonzero(s)) for b, s in signs)
             old = expr.nonzero(state[bits[0]])
             state[bits[0]] = expr.choose(fires, expr.negate(old), old)
         case _:
@@ -133,11 +131,12 @@ class _Flattener:
     ) -> list[Bits]:
         match operation := statement.operation:
             case ir.Gate():
-                bits = [bit for bit in ins if isinstance(bit, int)] or [next(self.numbers)]
+                ins = ins or [next(self.numbers)]
+                bits = _flat(sorted(ins, key=lambda wire: isinstance(wire, list)))
                 gate = ir.Rewriter(expr.Substitution(indices)).operation(operation)
                 assert isinstance(gate, ir.Gate)
                 self.gates.append((gate, tuple(bits)))
-                return list(bits[: len(statement.outs)])
+                return ins[: len(statement.outs)]
             case ir.Measure():
                 return ins[: len(statement.outs)]
             case ir.Require(condition, reason):

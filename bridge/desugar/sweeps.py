@@ -217,13 +217,16 @@ def _flip(statements: list[Statement], piece: Wire, one: bool, flipped: bool) ->
     return wire
 
 
+def concat(cx: Context, source: Wire) -> Wire:
+    outer = source.vector
+    inner = outer.element
+    assert isinstance(inner, types.Vec)
+    length = expr.summation(outer.index or expr.fresh_name("k"), outer.length, inner.length)
+    return _rewire(cx, "concat", source, types.Vec(inner.element, length))
+
+
 def _written(cx: Context, vector: Wire, one: bool, flipped: bool) -> Wire:
-    if not one:
-        outer = vector.vector
-        assert isinstance(outer.element, types.Vec)
-        index = outer.index or expr.fresh_name("k")
-        length = expr.summation(index, outer.length, outer.element.length)
-        vector = _rewire(cx, "concat", vector, types.Vec(outer.element.element, length))
+    vector = vector if one else concat(cx, vector)
     return reverse(cx, vector) if flipped else vector
 
 

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from bridge.errors import BridgeError, Diagnostic
 from bridge.expr.text import digits
+from bridge.instance.ancillas import frees_ancillas
 from bridge.instance.graph import GATE, Instance, Integers, Phase, Z
 
 _Texts: TypeAlias = NDArray[np.object_]
@@ -37,6 +38,19 @@ def warnings(instance: Instance) -> tuple[Diagnostic, ...]:
             " it no tensor or circuit, and ZXLive does not draw them",
             help="keep the two π/3 leaves on each ground: they change nothing, and without them"
             " PyZX 0.10 can delete it",
+        ),
+    )
+
+
+def advice(instance: Instance) -> tuple[Diagnostic, ...]:
+    """For a graph that may well be a unitary, but that `extract_circuit` is apt to fail on."""
+    square = len(instance.inputs) == len(instance.outputs)
+    if instance.grounded.any() or not square or not frees_ancillas(instance):
+        return ()
+    return (
+        Diagnostic(
+            "this instance frees ancillas, so PyZX may extract no circuit from it",
+            help="`--open-ancillas` gives each a wire of its own",
         ),
     )
 

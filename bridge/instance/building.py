@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bridge import expr
 from bridge.errors import DomainError
+from bridge.instance import ancillas
 from bridge.instance.graph import Flags, Instance, X, Z
 from bridge.instance.layout import positions
 from bridge.instance.points import Setting
@@ -24,12 +25,17 @@ _DEFAULT_LIMITS = Limits()
 
 
 def instantiate(
-    family: Family, at: Mapping[str, object], limits: Limits = _DEFAULT_LIMITS
+    family: Family,
+    at: Mapping[str, object],
+    limits: Limits = _DEFAULT_LIMITS,
+    open_ancillas: bool = False,
 ) -> Instance:
-    return deep(lambda: _instantiate(family, at, limits))
+    return deep(lambda: _instantiate(family, at, limits, open_ancillas))
 
 
-def _instantiate(family: Family, at: Mapping[str, object], limits: Limits) -> Instance:
+def _instantiate(
+    family: Family, at: Mapping[str, object], limits: Limits, open_ancillas: bool
+) -> Instance:
     given = values.check_point(family, at, limits)
     exact = [p for p in family.parameters if values.is_exact(given[p.name])]
     diagram, weaver = family.diagram, Weaver()
@@ -48,12 +54,11 @@ def _instantiate(family: Family, at: Mapping[str, object], limits: Limits) -> In
         raise DomainError(f"there is no instance{where}: {error}") from None
 
     edges = _simple(edges, weaver)
-    lengths, *columns = np.array(weaver.blocks, np.int64).reshape(-1, 4).T
-    kind = np.repeat(columns[0].astype(np.int8), lengths)
-    phase_of = np.repeat(columns[1], lengths)
-    grounded = np.repeat(columns[2].astype(np.bool_), lengths)
-    for first, vector in weaver.phase_vectors:
-        phase_of[first : first + len(vector)] = vector
+    if open_ancillas:
+        edges, made, freed = ancillas.opened(edges, weaver)
+        inputs, input_bits = np.append(inputs, made), np.pad(input_bits, (0, len(made)))
+        outputs, output_bits = np.append(outputs, freed), np.pad(output_bits, (0, len(freed)))
+    kind, phase_of, grounded = weaver.vertex_arrays()
 
     kept, edges = _absorb_grounds(kind, grounded, edges, weaver)
     number = np.cumsum(kept) - 1

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from attrs import define, field
+from numpy.typing import NDArray
 
 from bridge.errors import DomainError
 from bridge.expr import PI, ZERO, Expr, Scalar
@@ -94,6 +95,15 @@ class Weaver:
         self.blocks += (count, kind, phase, grounded)
         self.vertices += count
         return self.vertices - count
+
+    def vertex_arrays(self) -> tuple[NDArray[np.int8], Integers, Flags]:
+        """The kind of each vertex so far, the number of its phase, and whether it is grounded."""
+        lengths, kinds, phases, grounds = np.array(self.blocks, np.int64).reshape(-1, 4).T
+        phase_of = np.repeat(phases, lengths)
+        for first, vector in self.phase_vectors:
+            phase_of[first : first + len(vector)] = vector
+        grounded = np.repeat(grounds.astype(np.bool_), lengths)
+        return np.repeat(kinds.astype(np.int8), lengths), phase_of, grounded
 
     def _boundary(
         self, copies: Copies, first: dict[Wire, int], wires: Sequence[Wire], legs: Runs

@@ -21,7 +21,7 @@ Table: TypeAlias = NDArray[np.complex128]
 Factor: TypeAlias = tuple[tuple[int, ...], Table]
 
 MAX_ENTRIES = 1 << 22  # in one table
-MAX_WORK = 1 << 27  # entries in all tables, beyond an allowance for each variable
+MAX_WORK = 1 << 29  # entries in all tables, beyond an allowance for each variable
 _CANCELLED = 1e-11  # a sum this much smaller than its terms is rounding error
 
 

@@ -167,3 +167,20 @@ def test_verify_fails_on_a_wrong_diagram(cli, write, monkeypatch):
     monkeypatch.setattr(desugar, "desugar", lambda *_: wire)
     done = cli("verify", write("a.dpq", program(LAYER)), "--at", "n=1")
     assert (done.status, "FAILED" in done.out) == (1, True)
+
+
+def test_open_ancillas(cli):
+    adder = Path(__file__).parents[2] / "corpus/ripple_adder.dpq"
+    command = "export", adder, "-d", "rippleAdd", "--at", "n=2", "--to"
+    assert "--open-ancillas" in cli(*command, "pyzx").err
+    done = cli(*command, "pyzx", "--open-ancillas")
+    assert (done.status, done.err) == (0, "")
+    assert [len(json.loads(done.out)[side]) for side in ("inputs", "outputs")] == [5, 5]
+    graph = networkx.parse_graphml(cli(*command, "graphml", "--open-ancillas").out)
+    assert sorted(networkx.get_node_attributes(graph, "output").values()) == [*range(5)]
+    graph = pyzx.Graph.from_tikz(cli(*command, "tikz", "--open-ancillas").out)
+    graph.auto_detect_io()
+    assert len(graph.inputs()) == 5
+    for target in ("yaml", "qasm"):
+        assert cli(*command, target, "--open-ancillas").status == 2
+    assert cli(*command[:4], "--to", "tikz", "--open-ancillas").status == 2

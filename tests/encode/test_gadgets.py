@@ -103,7 +103,7 @@ def test_sizes():
     kinds = [type(node) for node in encode(term("gate[P 1, Q]")).diagram.nodes]
     assert (kinds.count(Spider), kinds.count(Hadamard), len(kinds)) == (2, 1, 3)
     assert sum(Fraction(s.phase.constant).denominator == 4 for s in spiders("gate[X, Q, Q]")) == 7
-    assert len(spiders(gate("X", [1] * 100))) < 12 * 100
+    assert len(spiders(gate("X", [1] * 100))) < 24 * 100
 
 
 @pytest.mark.parametrize("operation", ["X", "H", "P {1/8}"])

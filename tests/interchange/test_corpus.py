@@ -10,9 +10,11 @@ import yaml
 import bridge
 from bridge import expr
 from bridge.errors import DomainError
+from bridge.export.pyzx_json import to_pyzx
+from bridge.instance import instantiate
 from bridge.interchange import dumps, schema
 from bridge.szx import flatten, specialise
-from bridge.szx.diagram import Spider, Vector
+from bridge.szx.diagram import Vector
 from tests.szx.support import ROOT, exported, load, read, reader, same
 
 FILES = sorted(
@@ -37,15 +39,17 @@ def sample(family, size):
     return point
 
 
-def reduced(graph, family):
-    """After `full_reduce`, and after extraction too where no ancilla or ground prevents it."""
-    graph = graph.clone()
-    pyzx.full_reduce(graph)
-    spiders = [node for node in family.diagram.walk() if isinstance(node, Spider)]
-    ancillas = any(s.colour == "X" and len(s.inputs + s.outputs) == 1 for s in spiders)
-    if ancillas or graph.grounds() or not graph.inputs():
-        return graph
-    return pyzx.extract_circuit(graph).to_graph()
+def survives_pyzx(family, at):
+    """`full_reduce` keeps the channel, and so does extraction where nothing is measured."""
+    for open_ancillas in (False, True):
+        graph = to_pyzx(instantiate(family, at, open_ancillas=open_ancillas))
+        result = graph.clone()
+        pyzx.full_reduce(result)
+        if open_ancillas and graph.inputs() and not graph.grounds():
+            result = pyzx.extract_circuit(result).to_graph()
+        if not same(result, graph):
+            return False
+    return True
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -69,6 +73,6 @@ def test_the_example_reader_agrees(name, tmp_path):
             assert same(reader.instantiate(entries[key], at), graph), (key, at)
             assert same(read(flatten(family), at), graph), (key, at)
             assert same(exported(specialise(family, at), {}), graph), (key, at)
-            assert same(reduced(graph, family), graph), (key, at)
+            assert survives_pyzx(family, at), (key, at)
             compared += 1
         assert compared, key
