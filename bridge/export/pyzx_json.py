@@ -25,6 +25,7 @@ _Texts: TypeAlias = NDArray[np.object_]
 
 _MAX_DIGITS = 4300  # PyZX reads a phase with Python's `int`, which stops here
 _BATCH = 10_000
+_ENDINGS = "}", ',"is_ground":true}', ',"data":{"bit":true}}'  # of a vertex
 _GUARD = ',\n{"id":%d,"t":1,"pos":[%r,%r],"phase":"1/3","is_ground":true}'
 
 
@@ -110,7 +111,9 @@ def _pieces(instance: Instance, phases: list[str]) -> Iterator[str]:
     kinds = _table(f'{kind},"pos":[' for kind in range(GATE))
     columns = _Numerals(instance.column.max(initial=0), "", ",")
     rows = _table(f"{h // 2}{'.5' * (h % 2)}]" for h in range(half_rows.max(initial=0) + 1))
-    endings = _table(p + end for p in phases for end in ("}", ',"is_ground":true}'))
+    endings = _table(p + end for p in phases for end in _ENDINGS)
+    marks = instance.grounded.astype(np.int8)
+    marks[instance.inputs[instance.input_bits]] = marks[instance.outputs[instance.output_bits]] = 2
     yield '"vertices":['
     for start in range(0, size, _BATCH):
         part = np.arange(start, min(start + _BATCH, size))
@@ -119,7 +122,7 @@ def _pieces(instance: Instance, phases: list[str]) -> Iterator[str]:
             kinds[instance.kind[part]],
             *columns(instance.column[part]),
             rows[half_rows[part]],
-            endings[2 * instance.phase_of[part] + instance.grounded[part]],
+            endings[len(_ENDINGS) * instance.phase_of[part] + marks[part]],
         )[start == 0 :]
     hosts = np.repeat(np.flatnonzero(instance.grounded), 2)
     guards = size + np.arange(len(hosts))

@@ -6,10 +6,12 @@ import pytest
 import pyzx
 
 from bridge import expr
+from bridge.encode import encode
 from bridge.errors import BridgeError
-from bridge.export.pyzx_json import chunks, warnings
+from bridge.export.pyzx_json import chunks, to_pyzx, warnings
 from bridge.instance import instantiate
 from bridge.szx import diagram as szx
+from tests.lambd.support import term
 from tests.szx.generator import Sketch
 from tests.szx.support import VERSION_1, exported, family, load, read, same
 
@@ -102,3 +104,9 @@ def test_measurement_survives_full_reduce(seed):
     graph = exported(circuit, {})
     pyzx.full_reduce(graph)
     assert same(read(circuit, {}), graph)
+
+
+def test_boundaries_say_which_are_bits():
+    graph = to_pyzx(instantiate(encode(term("gate[X, B]")), {}))
+    for side in (graph.inputs(), graph.outputs()):
+        assert [graph.vdata(vertex, "bit", False) for vertex in side] == [False, True]
