@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import TypeAlias
 
+from bridge import floats
 from bridge.errors import DomainError, LimitError
 from bridge.expr.terms import Atom, Expr, hint_of
 from bridge.limits import MAX_NUMBER_BITS, Limits
 
-Scalar: TypeAlias = int | Fraction | float
+Scalar: TypeAlias = floats.Scalar
 Value: TypeAlias = "Scalar | Sequence[Value]"
 
 
@@ -51,8 +53,8 @@ class _Evaluator:
             term: Scalar = coefficient
             for atom, power in monomial:
                 factor = self.atom(atom)
-                term = term * (factor if power == 1 else _power(factor, power))
-            result = result + term
+                term = floats.times(term, factor if power == 1 else _power(factor, power))
+            result = floats.plus(result, term)
         return _bounded(result)
 
     def spend(self, steps: int) -> None:
@@ -94,7 +96,7 @@ class _Evaluator:
                 return math.pi
             case "sum" | "all" | "first" | "iterate":
                 return self.binder(atom)
-        return float(getattr(math, atom.op)(value(args[0])))
+        return floats.function(atom.op, value(args[0]))
 
     def lookup(self, atom: Atom) -> Scalar:
         name = hint_of(atom.name)
@@ -136,7 +138,8 @@ class _Evaluator:
             return count * (count - 1) // 2
         self.spend(count)
         if atom.op == "sum":
-            return sum(self.at(index, k, body) for k in range(count))
+            summands = (self.at(index, k, body) for k in range(count))
+            return reduce(floats.plus, summands) if count else 0
         if atom.op == "all":
             return int(all(self.at(index, k, body) for k in range(count)))
         size = len(atom.args) // 2
@@ -160,7 +163,7 @@ def _position(index: Scalar, length: int, owner: str) -> int:
 
 def _power(base: Scalar, exponent: int) -> Scalar:
     if isinstance(base, float):
-        return base**exponent
+        return floats.power(base, exponent)
     bits = max(abs(base.numerator), base.denominator).bit_length() - 1
     if bits * abs(exponent) > MAX_NUMBER_BITS:
         raise LimitError(f"a number has more than {MAX_NUMBER_BITS} bits")

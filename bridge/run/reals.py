@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeAlias
 
+from bridge import floats
 from bridge.errors import DomainError, LimitError
 from bridge.limits import MAX_NUMBER_BITS
 from bridge.run.circuit import PiMultiple
@@ -32,7 +33,7 @@ def _plus(x: Real, y: Real) -> Real:
         return x + y
     if x == 0 or y == 0:
         return y if x == 0 else x
-    return to_float(x) + to_float(y)
+    return _real(floats.plus(_number(x), _number(y)))
 
 
 def _minus(x: Real, y: Real) -> Real:
@@ -45,7 +46,7 @@ def _times(x: Real, y: Real) -> Real:
             return a * b
         case (PiMultiple(a), Fraction() as b) | (Fraction() as a, PiMultiple(b)):
             return _times_pi(a * b)
-    return to_float(x) * to_float(y)
+    return _real(floats.times(_number(x), _number(y)))
 
 
 def _divide(x: Real, y: Real) -> Real:
@@ -53,7 +54,7 @@ def _divide(x: Real, y: Real) -> Real:
         return x.factor / y.factor
     if isinstance(y, Fraction):
         return _times(x, 1 / y)
-    quotient = to_float(x) / to_float(y)
+    quotient = _real(floats.over(_number(x), _number(y)))
     return x if x == 0 else quotient
 
 
@@ -62,7 +63,7 @@ def _sin(x: Real) -> Real:
         sixths = x.factor * 6 % 12
         if sixths.denominator == 1 and int(sixths) in _SINES:
             return Fraction(_SINES[int(sixths)], 2)
-    return x if x == 0 else math.sin(to_float(x))
+    return x if x == 0 else _function("sin", x)
 
 
 def _cos(x: Real) -> Real:
@@ -76,11 +77,19 @@ def _sqrt(x: Real) -> Real:
         root = Fraction(math.isqrt(x.numerator), math.isqrt(x.denominator))
         if root * root == x:
             return root
-    return math.sqrt(to_float(x))
+    return _function("sqrt", x)
 
 
 def _number(x: Real) -> Fraction | float:
-    return to_float(x) if isinstance(x, PiMultiple) else x
+    return _real(floats.times(x.factor, math.pi)) if isinstance(x, PiMultiple) else x
+
+
+def _real(x: floats.Scalar) -> Fraction | float:
+    return Fraction(x) if isinstance(x, int) else x
+
+
+def _function(name: str, x: Real) -> Real:
+    return _real(floats.function(name, _number(x)))
 
 
 def _signed(x: Real) -> Fraction | float:
@@ -97,7 +106,7 @@ OPERATIONS: dict[str, Callable[..., Real | bool]] = {
     "sin": _sin,
     "cos": _cos,
     "sqrt": _sqrt,
-    "exp": lambda x: Fraction(1) if x == 0 else math.exp(to_float(x)),
+    "exp": lambda x: Fraction(1) if x == 0 else _function("exp", x),
     "log": lambda x: Fraction(0) if x == 1 else math.log(to_float(x)),
     "floor": lambda x: Fraction(math.floor(_number(x))),
     "ceiling": lambda x: Fraction(math.ceil(_number(x))),

@@ -35,6 +35,7 @@ def test_results_stay_exact():
     assert calculate("cos", third) == Fraction(1, 2)
     assert calculate("sqrt", Fraction(4, 9)) == Fraction(2, 3)
     assert calculate("eqReal", calculate("minusReal", third, third), Fraction(0)) is True
+    assert calculate("eqReal", Fraction(1, 10), 0.1) is True
     assert calculate("ltReal", Fraction(0), PiMultiple(Fraction(1, 2**5000))) is True
 
 
@@ -49,3 +50,18 @@ def test_an_undefined_result_is_outside_the_domain(call):
 def test_numbers_are_bounded():
     with pytest.raises(LimitError):
         calculate("mulReal", Fraction(2**40_000), Fraction(2**40_000))
+
+
+@pytest.mark.parametrize(
+    ("name", "operands", "factor"),
+    [
+        ("mulReal", (0.7, Fraction(1, 2**2000)), 0.7),
+        ("divReal", (0.7, Fraction(2**2000)), 0.7),
+        ("divReal", (Fraction(1, 2**2000), 0.5), 2),
+        ("plusReal", (Fraction(1, 2**2000), PiMultiple(Fraction(1, 2**2000))), 1 + math.pi),
+        ("sin", (PiMultiple(Fraction(1, 2**2000)),), math.pi),
+        ("sqrt", (Fraction(2, 2**4000),), math.sqrt(2)),
+    ],
+)
+def test_a_result_too_small_for_a_float_is_not_0(name, operands, factor):
+    assert float(calculate(name, *operands) * 2**2000) == pytest.approx(factor, rel=1e-12)
