@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 from attrs import frozen
 
 from bridge.core.program import Definition
 from bridge.core.terms import telescope
-from bridge.desugar import inhabit, spines, summaries, values
+from bridge.desugar import inhabit, reusable, spines, summaries, values
 from bridge.desugar.context import CALL_STEPS, Context
 from bridge.desugar.inhabit import ShapelessError
 from bridge.desugar.roll import EndlessError, roll
@@ -137,16 +138,23 @@ class Callee:
         name = self.definition.name.partition("[")[0] or self.definition.name
         function = Recursion(name, self.survey.static, self._typed(spine), body)
         try:
-            with cx.scope() as statements:
-                result = roll(cx, function, arguments)
-                facts = cx.facts
+            return cx.attempt(lambda: roll(cx, function, arguments))
         except EndlessError:
             raise
         except OutsideError as error:
-            return self._unfolded(arguments, spine, error)
-        cx.statements += statements
-        cx.facts = facts
-        return result
+            refusal = error
+        start, facts = len(cx.statements), cx.facts
+        try:
+            return self._unfolded(arguments, spine, refusal)
+        except OutsideError:
+            del cx.statements[start:]
+            cx.facts = facts
+            if positions := reusable.changing(function, arguments):
+                with suppress(OutsideError):  # the first refusal is in the author's terms
+                    return cx.attempt(
+                        lambda: reusable.roll_by_depth(cx, function, arguments, positions)
+                    )
+            raise
 
     def _unfolded(self, arguments: Sequence[Lazy], spine: Spine, error: OutsideError) -> Value:
         """No loop was found, but the recursion may not depend on the family's parameters."""

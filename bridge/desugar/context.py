@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from bridge import expr
@@ -102,6 +102,14 @@ class Context(ABC):
                 yield statements
         finally:
             self.in_type, self.open_branches, self.may_unfold_wires = saved
+
+    def attempt(self, way: Callable[[], Value]) -> Value:
+        """If it fails, it leaves nothing behind."""
+        with self.scope() as statements:
+            result, facts = way(), self.facts
+        self.statements += statements
+        self.facts = facts
+        return result
 
     def emit(
         self, operation: ir.Operation, ins: Iterable[ir.Wire] = (), outs: Iterable[ir.Wire] = ()

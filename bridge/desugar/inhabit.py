@@ -34,6 +34,7 @@ Around: TypeAlias = tuple[tuple[str, Expr], ...]
 NewNumber: TypeAlias = Callable[[Kind, Around], Expr]
 
 _MAX_SELF_NESTING = 16
+NATURAL = Named("(natural)")  # the type of a counter that is not the program's own
 
 
 class ShapelessError(Exception):
@@ -105,6 +106,8 @@ class Inhabitant:
                 return self._function(first, second)
             case Named("Unit"):
                 return values.UNIT
+            case Named(NATURAL.name):
+                return Number(self.number("nat", around))
             case Named("Real"):
                 return Number(self.number("real", around), "real")
             case Named(name) if isinstance(self.cx.program.globals.get(name), program.Object):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from attrs import evolve
 
@@ -12,7 +13,7 @@ from bridge.desugar.context import Context
 from bridge.desugar.inhabit import ShapelessError
 from bridge.desugar.recurrences import Clock
 from bridge.desugar.shapes import ShapeError, Slot, bind, filled
-from bridge.desugar.steps import Loop, Recursion, check_linear
+from bridge.desugar.steps import Loop, Recursion, by_path, check_linear
 from bridge.desugar.values import Lazy, Number, Value
 from bridge.errors import OutsideError
 from bridge.expr import Expr, Facts
@@ -24,8 +25,7 @@ class EndlessError(OutsideError):
 
 
 def roll(cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> Value:
-    name = function.name
-    try:
+    with refusals(cx, function.name):
         try:
             loop = Loop(cx, function, arguments, once=False)
         except ShapelessError:
@@ -34,13 +34,20 @@ def roll(cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> Value:
         if loop.once:
             check_linear((), cx.statements, shapes.wires(result))
         return result
+
+
+@contextmanager
+def refusals(cx: Context, name: str) -> Iterator[None]:
+    """Say why the function so named has no loop."""
+    try:
+        yield
     except ShapelessError as error:
         raise cx.outside(f"`{name}` recurses with a value that is {error}") from None
     except ShapeError:
         raise cx.outside(f"`{name}` recurses with values of different shapes") from None
     except recurrences.UnsolvedError:
         raise cx.outside(
-            f"`{name}` changes a vector of parameters at each step, and not only at its ends"
+            f"`{name}` changes a vector of parameters by mixing its elements at each step"
         ) from None
 
 
@@ -58,7 +65,7 @@ def _within(facts: Facts, shape: Value) -> Value:
     simpler = []
     for leaf, around in shapes.leaves(shape):
         if isinstance(leaf, Number) and around:
-            known = facts.assume(expr.all_of(expr.lt(expr.var(s.index), s.length) for s in around))
+            known = facts.assume(shapes.in_range(around))
             leaf = Number(known.simplify(leaf.value), leaf.kind)
         simpler.append(leaf)
     supply = iter(simpler)
@@ -69,7 +76,7 @@ class _Roller:
     def __init__(self, cx: Context, loop: Loop) -> None:
         self.cx, self.loop, self.name = cx, loop, loop.function.name
         self.index, self.guard = expr.fresh_name("k"), loop.guard()
-        self.passed = loop.by_path([step.passed for step in loop.steps])
+        self.passed = by_path(loop.steps, [step.passed for step in loop.steps])
         self.outcome = _renamed(loop.result_slots)  # the numbers that a step returns
         kinds = _types(loop.state) + _types(loop.result)
         self.has_vectors = not all(isinstance(kind, types.Base) for kind in kinds)
@@ -97,8 +104,10 @@ class _Roller:
         numbers, starts = self._base(last, wires, searched)
 
         clock = Clock(self.index, count)
-        returned = map(expr.Substitution(during), loop.by_path([s.returned for s in loop.steps]))
-        solution = recurrences.solve(clock, loop.result_slots, list(returned), numbers)
+        outcomes = by_path(loop.steps, [step.returned for step in loop.steps])
+        known = expr.Substitution(during)
+        slots = [evolve(slot, inside=known(slot.inside)) for slot in loop.result_slots]
+        solution = recurrences.solve(clock, slots, list(map(known, outcomes)), numbers)
         during |= bind(loop.result_slots, list(map(clock.before_step, solution)))
         during |= bind(self.outcome, solution)
         final = bind(loop.result_slots, [clock.at(e, expr.ZERO) for e in solution])

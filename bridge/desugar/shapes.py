@@ -247,6 +247,7 @@ class Slot:
     name: str
     indices: tuple[str, ...]
     value: Expr
+    inside: Expr = expr.TRUE  # that its indices are below their vectors' lengths
 
     def holding(self, number: Expr) -> expr.Replacement:
         return expr.Contents(self.indices, number) if self.indices else number
@@ -262,8 +263,12 @@ def slots(shape: Value) -> list[Slot]:
         if isinstance(leaf, Number):
             assert leaf.value.atom is not None
             indices = tuple(s.index for s in around if s.index in leaf.value.free)
-            found.append(Slot(leaf.value.atom.name, indices, leaf.value))
+            found.append(Slot(leaf.value.atom.name, indices, leaf.value, in_range(around)))
     return found
+
+
+def in_range(around: Sequence[Stretch]) -> Expr:
+    return expr.all_of(expr.lt(expr.var(stretch.index), stretch.length) for stretch in around)
 
 
 def bind(unknowns: Sequence[Slot], values: Sequence[Expr]) -> dict[str, expr.Replacement]:

@@ -78,7 +78,8 @@ class Loop:
         self.state = Data("", tuple(self.varying.values()))
         self.returned = shapes.rewired(self.result)
         self.state_slots, self.result_slots = shapes.slots(self.state), shapes.slots(self.result)
-        self.steps = self._explore()
+        self.calls = self._explore()
+        self.steps = self._looping(self.calls)
 
     def _generalise(self, position: int, type_: Lazy) -> Lazy:
         if position not in self.function.static:
@@ -111,6 +112,10 @@ class Loop:
                 raise self.cx.outside(
                     f"`{self.function.name}` calls itself on more than {_MAX_PATHS} paths"
                 )
+        return steps
+
+    def _looping(self, steps: list[Step]) -> list[Step]:
+        """Without those that `base` can run."""
         guard = expr.any_of(step.path.condition for step in steps)
         looping = [step for step in steps if len(steps) == 1 or not self._is_last(step, guard)]
         return looping or steps
@@ -194,6 +199,7 @@ class Loop:
         common = expr.all_of(part for part in parts if facts.assume(guard).proves(part))
         return common if facts.assume(common).proves(guard) else expr.all_of((common, guard))
 
-    def by_path(self, values: Sequence[Sequence[Expr]]) -> list[Expr]:
-        conditions = [step.path.condition for step in self.steps]
-        return [lanes.by_path(conditions, options) for options in zip(*values, strict=True)]
+
+def by_path(steps: Sequence[Step], values: Sequence[Sequence[Expr]]) -> list[Expr]:
+    conditions = [step.path.condition for step in steps]
+    return [lanes.by_path(conditions, options) for options in zip(*values, strict=True)]

@@ -65,6 +65,38 @@ REFUSED = {
                    Z -> box Qubit TGate
                    S m -> box Qubit (\\ q -> H (unbox (revert (main m)) (TGate q)))
         """,
+    "mixing its elements": """
+        shift : ! forall (n : Nat) -> Vec Nat n -> Qubit -> Qubit
+        shift ks q = case ks of
+                       VNil -> q
+                       VCons k rest -> shift (map (add k) rest) (iterN k TGate (H q))
+
+        ones : ! (n : Nat) -> Vec Nat n
+        ones n = case n of
+                   Z -> VNil
+                   S m -> VCons 1 (ones m)
+
+        main : !(Nat -> Qubit -> Qubit)
+        main n q = shift (ones n) q
+        """,
+    "takes or returns parameters": """
+        both : !(Nat -> !(Nat -> Nat) -> Nat)
+        both n f = case n of
+                     Z -> f 0
+                     S m -> add (both m (\\ i -> f (S i))) (both m f)
+
+        main : !(Nat -> Qubit -> Qubit)
+        main n q = iterN (both n S) TGate q
+        """,
+    "with a value that is a function": """
+        raise : !(Nat -> !(Nat -> Nat) -> Nat)
+        raise n f = case n of
+                      Z -> f 1
+                      S m -> let c = f 0 in raise m (\\ i -> add c (f i))
+
+        main : !(Nat -> Qubit -> Qubit)
+        main n q = iterN (raise n S) TGate q
+        """,
     "more than once": """
         twice : !(Nat -> !(Qubit -> Qubit) -> Qubit -> Qubit)
         twice n f q = case n of

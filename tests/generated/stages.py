@@ -234,6 +234,39 @@ def combinator(w, self):
     return let(bindings, "(hub, v)")
 
 
+def changing_functions(w, self):
+    gate = "!(Nat -> Qubit -> Qubit -> Qubit * Qubit)"
+    type_ = STAGE.replace("-> Nat ->", f"-> {gate} -> {gate} -> Nat ->")
+
+    def passed(name):
+        wrapped = [*w.work("a", "b", least=0), f"(a, b) = {name} {w.counter('i')} a b"]
+        w.random.shuffle(wrapped)
+        wrapped = let(wrapped, "(a, b)").replace("\n    ", " in let ").replace("\n", " ")
+        options = [name, f"(\\ i -> {name} {w.counter('i')})", f"(\\ i a b -> {wrapped})"]
+        return w.random.choice([*options, f"(if isEven k then {name} else {w.branching()})"])
+
+    functions = " ".join(map(passed, w.random.choice(["fg", "gf", "gg"])))
+    bindings = [f"(hub, x) = {name} {w.counter()} hub x" for name in w.random.choices("fg", k=2)]
+    bindings.append(f"(hub, xs) = {self}With {functions} {w.counter()} hub xs")
+    w.random.shuffle(bindings)
+    body = on_vector("v", "x", "xs", w.base(), let(bindings, "(hub, VCons x xs)"))
+    w.define(f"{self}With", type_, "f g k hub v", body)
+    return f"{self}With {w.branching()} {w.branching()} k hub v"
+
+
+def rewritten_parameters(w, self):
+    type_ = STAGE.replace("(n : Nat) ->", "(n m : Nat) -> Vec Nat (S m) ->")
+    changes = [f"map (\\ j -> {w.counter('j')}) ks", "map (\\ j -> add j k) ks"]
+    changes.append("VCons (S j) js")
+    if not w.later:  # where `reverse` is of circuits
+        changes += ["reverse ks", "reverse (VCons j (reverse js))"]
+    call = f"(hub, xs) = {self}With ({w.random.choice(changes)}) {w.counter()} hub xs"
+    bindings = ["VCons j js = ks", *w.work("hub", "x", k="j"), "(hub, x) = R j (H hub) x", call]
+    body = on_vector("v", "x", "xs", w.base(), let(bindings, "(hub, VCons x xs)"))
+    w.define(f"{self}With", type_, "ks k hub v", body)
+    return f"{self}With (VCons k (VCons 3 (VCons {w.counter()} VNil))) k hub v"
+
+
 STAGES = [
     sweep,
     sweep,
@@ -248,4 +281,6 @@ STAGES = [
     many_controls,
     state,
     combinator,
+    changing_functions,
+    rewritten_parameters,
 ]
