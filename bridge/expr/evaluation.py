@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
+from operator import add, mul
 from typing import TypeAlias
 
 from bridge import floats
@@ -48,13 +49,15 @@ class _Evaluator:
         self.values, self.limit, self.spent = values, steps, 0
 
     def value(self, e: Expr) -> Scalar:
+        # Only reals can round to 0, and most expressions have none.
+        plus, times = (floats.plus, floats.times) if e.real else (add, mul)
         result: Scalar = 0
         for monomial, coefficient in e.terms.items():
             term: Scalar = coefficient
             for atom, power in monomial:
                 factor = self.atom(atom)
-                term = floats.times(term, factor if power == 1 else _power(factor, power))
-            result = floats.plus(result, term)
+                term = times(term, factor if power == 1 else _power(factor, power))
+            result = plus(result, term)
         return _bounded(result)
 
     def spend(self, steps: int) -> None:

@@ -33,7 +33,7 @@ def _plus(x: Real, y: Real) -> Real:
         return x + y
     if x == 0 or y == 0:
         return y if x == 0 else x
-    return _real(floats.plus(_number(x), _number(y)))
+    return floats.plus(_number(x), _number(y))
 
 
 def _minus(x: Real, y: Real) -> Real:
@@ -46,7 +46,7 @@ def _times(x: Real, y: Real) -> Real:
             return a * b
         case (PiMultiple(a), Fraction() as b) | (Fraction() as a, PiMultiple(b)):
             return _times_pi(a * b)
-    return _real(floats.times(_number(x), _number(y)))
+    return floats.times(_number(x), _number(y))
 
 
 def _divide(x: Real, y: Real) -> Real:
@@ -54,7 +54,7 @@ def _divide(x: Real, y: Real) -> Real:
         return x.factor / y.factor
     if isinstance(y, Fraction):
         return _times(x, 1 / y)
-    quotient = _real(floats.over(_number(x), _number(y)))
+    quotient = floats.over(_number(x), _number(y))
     return x if x == 0 else quotient
 
 
@@ -81,15 +81,11 @@ def _sqrt(x: Real) -> Real:
 
 
 def _number(x: Real) -> Fraction | float:
-    return _real(floats.times(x.factor, math.pi)) if isinstance(x, PiMultiple) else x
-
-
-def _real(x: floats.Scalar) -> Fraction | float:
-    return Fraction(x) if isinstance(x, int) else x
+    return floats.times(x.factor, math.pi) if isinstance(x, PiMultiple) else x
 
 
 def _function(name: str, x: Real) -> Real:
-    return _real(floats.function(name, _number(x)))
+    return floats.function(name, _number(x))
 
 
 def _signed(x: Real) -> Fraction | float:
