@@ -70,7 +70,7 @@ def without_vectors(gate: Unitary, statement: Statement) -> list[Statement]:
     (singles, vectors), (ends, pieces) = map(ir.by_kind, (statement.ins, statement.outs))
     code = _Code()
     count = expr.total(vector.vector.length for vector in vectors)
-    register = ir.new_wire(types.Vec(types.QUBIT, count))
+    register = ir.new_qubits(count)
     code.statements.append(lanes.join([lanes.Piece(v, one=False) for v in vectors], register))
     for turn in _TO_Z[gate.operation]:
         singles[:1] = code.gate(turn, singles[0])
@@ -106,18 +106,15 @@ def _phase(
 
 
 def _fourier(count: Expr) -> ir.Block:
-    def qubits(length: Expr) -> Wire:
-        return ir.new_wire(types.Vec(types.QUBIT, length))
-
     def rotate(code: _Code, j: Expr, wires: Sequence[Wire]) -> Sequence[Wire]:
         return code.gate(_turn(_halved(expr.ONE, j + 1), _ON_ONE), *wires)
 
     index, code = expr.fresh_name("k"), _Code()
     left = count - expr.var(index)
-    rest, head, tail = qubits(left), ir.new_wire(types.QUBIT), qubits(left - 1)
+    rest, head, tail = ir.new_qubits(left), ir.new_wire(types.QUBIT), ir.new_qubits(left - 1)
     code.statements.append(Statement(ir.Take(one=True), (rest,), (head, tail)))
     tail, head = code.each(rotate, tail, *code.gate(_H, head))
     stage = ir.Block((rest,), tuple(code.statements), (head, tail))
-    before, after, empty = qubits(count), qubits(count), qubits(expr.ZERO)
+    before, after, empty = map(ir.new_qubits, (count, count, expr.ZERO))
     sweep = Statement(ir.Sweep(index, count, False, 1, stage), (before,), (after, empty))
     return ir.Block((before,), (sweep, Statement(ir.Rewire("drop"), (empty,))), (after,))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import TypeAlias
 
 from attrs import frozen
@@ -149,12 +148,10 @@ class Callee:
         except OutsideError:
             del cx.statements[start:]
             cx.facts = facts
-            if positions := reusable.changing(function, arguments):
-                with suppress(OutsideError):  # the first refusal is in the author's terms
-                    return cx.attempt(
-                        lambda: reusable.roll_by_depth(cx, function, arguments, positions)
-                    )
-            raise
+            result = reusable.roll_by_depth(cx, function, arguments)
+            if result is None:
+                raise  # this refusal is in the author's terms
+            return result
 
     def _unfolded(self, arguments: Sequence[Lazy], spine: Spine, error: OutsideError) -> Value:
         """No loop was found, but the recursion may not depend on the family's parameters."""

@@ -35,16 +35,12 @@ def prepared(cx: Context, wires: Sequence[Wire], singly: bool) -> tuple[list[Wir
             firing.append(conjunction)
             spare += left
     if qubits:
-        register = _qubits(expr.total(piece.length for piece in qubits))
+        register = ir.new_qubits(expr.total(piece.length for piece in qubits))
         cx.splice([lanes.join(qubits, register)])
         short, *left = _shortened(cx, register)
         firing.append(short)
         spare += left
     return firing, spare
-
-
-def _qubits(length: expr.Expr) -> Wire:
-    return ir.new_wire(types.Vec(types.QUBIT, length))
 
 
 def _flattened(cx: Context, wire: Wire) -> Wire:
@@ -61,12 +57,12 @@ def _shortened(cx: Context, register: Wire) -> Sequence[Wire]:
         return [register] if known else _ladder(cx, register)
     with cx.scope() as many:
         conjunction, *left = _ladder(cx, register)
-        alone = _qubits(expr.ONE)
+        alone = ir.new_qubits(expr.ONE)
         cx.splice([lanes.join([lanes.Piece(conjunction, one=True)], alone)])
-    nothing = [_qubits(expr.ZERO) for _ in left]
+    nothing = [ir.new_qubits(expr.ZERO) for _ in left]
     kept = ir.Block((), tuple(lanes.join([], wire) for wire in nothing), (register, *nothing))
-    outs = [_qubits(expr.choose(few, length, 1))]
-    outs += (_qubits(expr.choose(few, 0, length)) for _ in left)
+    outs = [ir.new_qubits(expr.choose(few, length, 1))]
+    outs += (ir.new_qubits(expr.choose(few, 0, length)) for _ in left)
     cx.splice([ir.conditional(few, kept, ir.Block((), tuple(many), (alone, *left)), outs)])
     return outs
 

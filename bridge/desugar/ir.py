@@ -36,6 +36,10 @@ def new_wire(type_: Type, hint: str = "") -> Wire:
     return Wire(expr.fresh_name(hint or default), type_)
 
 
+def new_qubits(length: Expr) -> Wire:
+    return new_wire(types.Vec(types.QUBIT, length))
+
+
 def renewed(wires: Iterable[Wire]) -> tuple[Wire, ...]:
     return tuple(new_wire(wire.type, wire.name) for wire in wires)
 

@@ -20,6 +20,7 @@ from bridge.desugar.roll import refusals, roll
 from bridge.desugar.spines import Fire, Spine
 from bridge.desugar.steps import Loop, Recur, Recursion, Step, by_path
 from bridge.desugar.values import Data, Kind, Lazy, Line, Named, Number, Value, force
+from bridge.errors import OutsideError
 from bridge.expr import Expr
 
 # What applying the function at a position, of a type, does.
@@ -45,7 +46,7 @@ def _own_loop(arguments: Sequence[Lazy]) -> Value:
     raise _OwnLoopError
 
 
-def changing(function: Recursion, arguments: Sequence[Lazy]) -> frozenset[int]:
+def _changing(function: Recursion, arguments: Sequence[Lazy]) -> frozenset[int]:
     """The positions of the reusable functions and circuits that may differ from call to call."""
     found = set()
 
@@ -65,11 +66,12 @@ def _is_reusable(type_: Value) -> bool:
     return isinstance(bare, Named) and bare.name == "Circ"
 
 
-def roll_by_depth(
-    cx: Context, function: Recursion, arguments: Sequence[Lazy], positions: frozenset[int]
-) -> Value:
-    with refusals(cx, function.name):
-        return _History(cx, function, arguments, positions).rolled()
+def roll_by_depth(cx: Context, function: Recursion, arguments: Sequence[Lazy]) -> Value | None:
+    """None if no such function changes, or if this finds no loop either."""
+    with suppress(OutsideError), refusals(cx, function.name):
+        if positions := _changing(function, arguments):
+            return cx.attempt(lambda: _History(cx, function, arguments, positions).rolled())
+    return None
 
 
 class _History:
@@ -155,7 +157,8 @@ class _History:
         """Any function at all: what it returns is known only to depend on its depth and input."""
 
         def fire(given: Sequence[Lazy], spine: Spine) -> Value:
-            parts = list(shapes.leaves(Data("", tuple(map(force, given)))))
+            argument = Data("", tuple(map(force, given)))
+            parts = list(shapes.leaves(argument))
             inputs = [
                 leaf.value for leaf, inside in parts if isinstance(leaf, Number) and not inside
             ]
@@ -169,7 +172,7 @@ class _History:
 
             result_type = spines.typed(self.cx, type_, spine, lambda i, _: given[i])
             result = Inhabitant(self.cx, number=guess)(result_type)
-            spent = shapes.wires(Data("", tuple(map(force, given))))
+            spent = shapes.wires(argument)
             if spent or shapes.wires(result):
                 self.cx.emit(ir.Call(), spent, shapes.wires(result))
             return result

@@ -31,9 +31,8 @@ def opened(edges: Edges, weaver: Weaver) -> tuple[Edges, Integers, Integers]:
     """The edges with those of the new boundaries, then the new inputs and the new outputs."""
     made, freed = made_and_freed(weaver.vertex_arrays()[0], edges.source, edges.target)
     # In the order of the qubit lines that they end, so that each ancilla keeps to its own row.
-    previous = np.arange(weaver.vertices)
-    previous[edges.target[edges.along]] = edges.source[edges.along]
-    freed = freed[np.argsort(roots(previous)[freed], kind="stable")]
+    heads = roots(edges.previous(weaver.vertices))
+    freed = freed[np.argsort(heads[freed], kind="stable")]
     inputs, outputs = (
         weaver.add_vertices(len(side), BOUNDARY) + np.arange(len(side)) for side in (made, freed)
     )

@@ -50,8 +50,7 @@ def _lines(
     size: int, edges: Edges, inputs: Integers, outputs: Integers, gates: list[PlacedGate]
 ) -> Integers:
     """The qubit line of each vertex, inputs first, or -1 for the inside of a gadget."""
-    previous = np.arange(size)
-    previous[edges.target[edges.along]] = edges.source[edges.along]
+    previous = edges.previous(size)
     through = [pair for gate in gates for pair in zip(gate.inputs, gate.outputs, strict=False)]
     if through:
         before, after = np.array(through).T

@@ -67,6 +67,12 @@ class Edges:
     hadamard: Flags
     along: Flags
 
+    def previous(self, size: int) -> Integers:
+        """The vertex before each on its line, or itself at the start of one."""
+        found = np.arange(size)
+        found[self.target[self.along]] = self.source[self.along]
+        return found
+
 
 class Weaver:
     def __init__(self) -> None:
