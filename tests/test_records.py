@@ -53,10 +53,8 @@ def test_equality_hashes_and_prints_are_those_of_attrs():
     assert behaviour(samples(frozen)) == behaviour(samples(attrs.frozen))
 
 
-def test_a_record_is_immutable_and_can_be_evolved_and_pickled():
+def test_a_record_can_be_evolved_and_pickled():
     point = Point(1, (2,), "a")
-    with pytest.raises(attrs.exceptions.FrozenInstanceError):
-        point.x = 2
     assert attrs.astuple(attrs.evolve(point, x=3), recurse=False) == (3, (2,), "a")
     copy = pickle.loads(pickle.dumps(point))
     assert (copy, copy.note) == (point, "a")

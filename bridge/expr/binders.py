@@ -227,9 +227,9 @@ def _revealed(atom: Atom) -> Expr:
 
 
 _REBUILD: dict[str, Callable[..., Expr]] = {
-    "ge": lambda e: ops.ge(e, 0),
-    "eq": lambda e: ops.eq(e, 0),
-    "lt": lambda e: ops.lt(e, 0),
+    "ge": lambda e: ops.ge(e, ZERO),
+    "eq": lambda e: ops.eq(e, ZERO),
+    "lt": lambda e: ops.lt(e, ZERO),
     "not": ops.negate,
     "and": lambda *conditions: ops.all_of(conditions),
     "or": lambda *conditions: ops.any_of(conditions),
@@ -246,7 +246,7 @@ _REBUILD: dict[str, Callable[..., Expr]] = {
 
 def rebuild(atom: Atom, args: Sequence[Expr]) -> Expr:
     """Apply an atom's operation to other arguments. The atom must not be a binder."""
-    if all(new is old for new, old in zip(args, atom.args, strict=True)):
+    if tuple(args) == atom.args:
         return of(atom)
     if atom.op in _REBUILD:
         return _REBUILD[atom.op](*args)
@@ -255,22 +255,30 @@ def rebuild(atom: Atom, args: Sequence[Expr]) -> Expr:
 
 def map_atoms(e: Expr, change: Callable[[Atom], Expr | None]) -> Expr:
     """Replace each outermost atom of `e` by what `change` gives for it, unless that is None."""
-    kept: dict[Monomial, Number] = {}
-    changed = []
     charge(3 * len(e.terms))
+    if e.atom is not None:
+        return change(e.atom) or e
+    terms: dict[Monomial, Number] = {}
+    changed = []
     for monomial, coefficient in e.terms.items():
-        images = [change(atom) for atom, _ in monomial]
-        if all(new is None or new.atom is f[0] for new, f in zip(images, monomial, strict=True)):
-            kept[monomial] = coefficient
+        images, same = [], True
+        for atom, _ in monomial:
+            images.append(new := change(atom))
+            same = same and (new is None or new.atom is atom)
+        if same:
+            terms[monomial] = coefficient
             continue
         term = const(coefficient)
         for new, (atom, power) in zip(images, monomial, strict=True):
-            image = of(atom) if new is None else new
+            image = new or of(atom)
             term = term * (image if power == 1 else ops.raised(image, power))
         changed.append(term)
-    if len(changed) == 1 and not kept:
-        return changed[0]
-    return total((Expr(kept), *changed)) if changed else e
+    if not changed:
+        return e
+    for term in changed:
+        for monomial, coefficient in term.terms.items():
+            terms[monomial] = terms.get(monomial, 0) + coefficient
+    return Expr(terms)
 
 
 class Substitution:
@@ -300,7 +308,7 @@ class Substitution:
             condition = self(atom.args[0])
             if condition is TRUE or condition is FALSE:
                 return self(atom.args[1 if condition is TRUE else 2])
-        args = [self(arg) for arg in atom.args]
+        args = list(map(self, atom.args))
         value = self.values.get(atom.name) if atom.op in ("var", "at") else None
         if isinstance(value, Contents):
             return substitute(value.body, dict(zip(value.indices, args, strict=True)))

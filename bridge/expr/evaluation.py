@@ -74,6 +74,8 @@ def _bits(number: int | Fraction) -> int:
 
 
 def _bounded(number: Quantity) -> Quantity:
+    if type(number) is int and number.bit_length() <= MAX_NUMBER_BITS:
+        return number
     if isinstance(number, Real):
         return number
     if _bits(number) > MAX_NUMBER_BITS:
@@ -117,9 +119,11 @@ class _Evaluator:
         for monomial, coefficient in e.terms.items():
             term: Quantity = coefficient
             for atom, power in monomial:
-                rounds = self.read_float
-                factor = self.atom(atom)
-                self.read_float = self.read_float if atom.real else rounds
+                factor = self.values.get(atom.name) if atom.op == "var" else None
+                if type(factor) is not int:
+                    rounds = self.read_float
+                    factor = self.atom(atom)
+                    self.read_float = self.read_float if atom.real else rounds
                 term = term * (factor if power == 1 else self.power(factor, power))
             result = result + term
         return _bounded(result)
@@ -189,8 +193,6 @@ class _Evaluator:
 
     def lookup(self, atom: Atom) -> Quantity:
         found = self.values.get(atom.name)
-        if type(found) is int and not atom.args:
-            return found
         name = hint_of(atom.name)
         if found is None:
             raise DomainError(f"`{name}` has no value")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import floor, gcd, isqrt, lcm
+from operator import attrgetter
 
 from bridge.errors import LimitError
 from bridge.expr.terms import (
@@ -29,14 +30,15 @@ REAL_FUNCTIONS = ("sin", "cos", "exp", "log", "sqrt")
 _MAX_EXPANDED_POWER = 8
 _MAX_ROOTED = 1 << 32
 _REMEMBERED = 1 << 15
+_by_rank = attrgetter("rank")
 
 
 def _make(op: str, *args: Expr, real: bool = False) -> Expr:
-    return of(Atom(op, args, real=real))
+    return of(Atom(op, args, "", real))
 
 
 def _either_way(op: str, a: Expr, b: Expr) -> Expr:
-    return _make(op, *sorted((a, b), key=lambda e: e.rank), real=not (a.whole and b.whole))
+    return _make(op, *sorted((a, b), key=_by_rank), real=not (a.whole and b.whole))
 
 
 def _natural_atom(atom: Atom) -> bool:
@@ -101,17 +103,22 @@ def _at_least_zero(e: Expr) -> Expr:
         return const(int(e.constant >= 0))
     if e.real:
         return negate(_make("lt", e))
-    body, exact = _scaled(e)
-    offset = floor(exact)
-    if is_condition(body):
-        return _on_condition(body, offset >= 0, offset + 1 >= 0)
-    if is_condition(-body):
-        return _on_condition(-body, offset >= 0, offset - 1 >= 0)
-    if is_natural(body + offset):
-        return TRUE
-    if is_natural(-body - (offset + 1)):
-        return FALSE
-    return _make("ge", body + offset)
+    varying = {m: c.numerator for m, c in e.terms.items() if m}
+    if not e.whole or gcd(*varying.values()) != 1:
+        body, exact = _scaled(e)
+        return _at_least_zero(body + floor(exact))
+    offset = e.offset
+    if len(varying) == 1:
+        ((((atom, power), *others), sign),) = varying.items()
+        if atom.op in CONDITIONS and power == 1 and not others:
+            return _on_condition(of(atom), offset >= 0, offset + sign >= 0)
+    # In what is natural by its form, only the quotient of a `mod` has a negative coefficient.
+    for monomial, coefficient in varying.items():
+        if (coefficient > 0) != (offset >= 0) and all(a.op != "div" for a, _ in monomial):
+            return _make("ge", e)
+    if is_natural(e if offset >= 0 else -1 - e):
+        return const(int(offset >= 0))
+    return _make("ge", e)
 
 
 def le(a: Operand, b: Operand) -> Expr:
@@ -119,7 +126,8 @@ def le(a: Operand, b: Operand) -> Expr:
 
 
 def lt(a: Operand, b: Operand) -> Expr:
-    return negate(ge(a, b))
+    gap = lift(b) - a
+    return _at_least_zero(gap - 1) if gap.whole else negate(ge(a, b))
 
 
 def gt(a: Operand, b: Operand) -> Expr:
@@ -178,6 +186,11 @@ def parts(condition: Expr, op: str = "and") -> tuple[Expr, ...]:
     return atom.args if atom is not None and atom.op == op else (condition,)
 
 
+@lru_cache(maxsize=_REMEMBERED)
+def _bounded_part(e: Expr) -> Expr:
+    return e - e.offset
+
+
 def _connect(op: str, conditions: Iterable[Expr], absorbing: Expr) -> Expr:
     # Bounds on one quantity collapse to the one that decides.
     members: dict[Expr, Expr] = {}
@@ -186,18 +199,18 @@ def _connect(op: str, conditions: Iterable[Expr], absorbing: Expr) -> Expr:
             atom = part.atom
             if atom is None:
                 return absorbing
-            key = atom.args[0] - atom.args[0].offset if atom.op == "ge" else part
+            key = _bounded_part(atom.args[0]) if atom.op == "ge" else part
             old = members.setdefault(key, part).atom
             assert old is not None
             if old is not atom and (atom.args[0].offset < old.args[0].offset) == (op == "and"):
                 members[key] = part
     kept = set(members.values())
-    simple = (part for part in kept if part.atom is not None and part.atom.op not in ("and", "or"))
-    if any(negate(part) in kept for part in simple):
-        return absorbing
     if len(kept) <= 1:
         return kept.pop() if kept else ONE - absorbing
-    return _make(op, *sorted(members.values(), key=lambda e: e.rank))
+    for part in kept:
+        if part.atom is not None and part.atom.op not in ("and", "or") and negate(part) in kept:
+            return absorbing
+    return _make(op, *sorted(members.values(), key=_by_rank))
 
 
 def all_of(conditions: Iterable[Expr]) -> Expr:

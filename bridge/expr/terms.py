@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
-from typing import ClassVar, TypeAlias
-from weakref import WeakValueDictionary
+from typing import Any, TypeAlias
 
 from bridge.errors import LimitError
+from bridge.expr.pool import Pool
 from bridge.limits import MAX_NUMBER_BITS, charge
 
 Number: TypeAlias = int | Fraction
@@ -24,7 +24,9 @@ CONDITIONS = frozenset({"ge", "eq", "lt", "not", "and", "or", "all"})
 BINDERS = frozenset({"sum", "all", "first", "iterate"})
 MAX_TERMS = 20_000
 
+_NO_NAMES: frozenset[str] = frozenset()
 _names = count()
+_pool: Pool[Any] = Pool()  # of atoms by tuples, and of sums by sets of terms
 
 
 def fresh_name(hint: str) -> str:
@@ -36,7 +38,7 @@ def hint_of(name: str) -> str:
     return name.partition("#")[0] or "i"
 
 
-def _digest(*parts: str) -> str:
+def _digest(parts: Iterable[str]) -> str:
     return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
 
 
@@ -49,7 +51,6 @@ class Atom:
     """
 
     __slots__ = ("__weakref__", "args", "free", "height", "name", "op", "rank", "real", "signed")
-    _pool: ClassVar[WeakValueDictionary[tuple[object, ...], Atom]] = WeakValueDictionary()
 
     op: str
     name: str
@@ -69,16 +70,23 @@ class Atom:
         signed: bool = False,
     ) -> Atom:
         key = (op, name, real, signed, args)
-        atom = cls._pool.get(key)
+        known = _pool.get(key)
+        atom: Atom | None = known() if known else None
         if atom is None:
-            atom = cls._pool[key] = super().__new__(cls)
+            atom = object.__new__(cls)
             atom.op, atom.name, atom.args, atom.real, atom.signed = op, name, args, real, signed
-            atom.height = max((arg.height for arg in args), default=0) + (op in BINDERS)
-            free = frozenset[str]().union(*(arg.free for arg in args))
+            free, height = _NO_NAMES, 0
+            for arg in args:
+                if not arg.free <= free:
+                    free = free | arg.free if free else arg.free
+                if arg.height > height:
+                    height = arg.height
             if op in BINDERS:
-                free = frozenset(n for n in free if not n.startswith(f"#{atom.height}."))
-            atom.free = free | {name} if op in ("var", "at") else free
+                height += 1
+                free = frozenset(n for n in free if not n.startswith(f"#{height}."))
+            atom.free, atom.height = free | {name} if op in ("var", "at") else free, height
             atom.rank = _rank(atom)
+            _pool.add(key, atom)
         return atom
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -93,42 +101,52 @@ def _rank(atom: Atom) -> tuple[str, int]:
     age = int(serial) if serial.isdigit() else 0
     if atom.op == "var":
         return f"0{hint}", age
-    shape = _digest(atom.op, hint, *(arg.rank[0] for arg in atom.args))
-    return f"1{shape}", age + sum(arg.rank[1] * (i + 1) for i, arg in enumerate(atom.args))
+    parts = [atom.op, hint]
+    for weight, arg in enumerate(atom.args, 1):
+        shape, inner_age = arg.rank
+        parts.append(shape)
+        age += weight * inner_age
+    return f"1{_digest(parts)}", age
 
 
 class Expr:
     """A sum of monomials with rational coefficients. Use + - * on these and on numbers."""
 
-    __slots__ = ("__weakref__", "_rank", "atom", "free", "height", "real", "terms")
-    _pool: ClassVar[WeakValueDictionary[frozenset[object], Expr]] = WeakValueDictionary()
+    __slots__ = ("__weakref__", "_rank", "atom", "free", "height", "real", "terms", "whole")
 
     terms: dict[Monomial, Number]
     atom: Atom | None  # the atom, if it is just that
     free: frozenset[str]
     height: int
     real: bool  # may be no whole number, even if its coefficients are whole
+    whole: bool  # its form shows that it is an integer, wherever it is defined
     _rank: tuple[str, int] | None
 
     def __new__(cls, terms: dict[Monomial, Number]) -> Expr:
-        if not all(terms.values()):
+        if 0 in terms.values():
             terms = {m: c for m, c in terms.items() if c}
         key = frozenset(terms.items())
-        expr = cls._pool.get(key)
+        known = _pool.get(key)
+        expr: Expr | None = known() if known else None
         if expr is None:
-            terms = {m: _tidy(c) for m, c in terms.items()}
-            expr = cls._pool[key] = super().__new__(cls)
-            expr.terms, expr._rank = terms, None
-            free: frozenset[str] = frozenset()
-            height, real = 0, False
-            for monomial in terms:
+            expr = object.__new__(cls)
+            expr.terms, expr._rank = {}, None
+            free, height, real, whole = _NO_NAMES, 0, False, True
+            for monomial, coefficient in terms.items():
+                if type(coefficient) is not int or coefficient.bit_length() > MAX_NUMBER_BITS:
+                    coefficient = _tidy(coefficient)
+                    whole = whole and coefficient.denominator == 1
+                expr.terms[monomial] = coefficient
                 for atom, power in monomial:
-                    free = free | atom.free if free else atom.free
-                    height = max(height, atom.height)
+                    if not atom.free <= free:
+                        free = free | atom.free if free else atom.free
+                    if atom.height > height:
+                        height = atom.height
                     real = real or atom.real or power < 0
-            expr.free, expr.height, expr.real = free, height, real
+            expr.free, expr.height, expr.real, expr.whole = free, height, real, whole and not real
             alone = len(terms) == 1 == len(monomial) and power == 1 == terms[monomial]
             expr.atom = atom if alone else None
+            _pool.add(key, expr)
         return expr
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -137,12 +155,14 @@ class Expr:
     @property
     def rank(self) -> tuple[str, int]:
         if self._rank is None:
-            parts = sorted(
-                f"{c.numerator:x}/{c.denominator:x}" + "".join(f"{a.rank[0]}^{p}" for a, p in m)
-                for m, c in self.terms.items()
-            )
-            age = sum(a.rank[1] * (2 if c > 0 else 3) for m, c in self.terms.items() for a, _ in m)
-            self._rank = _digest(*parts), age
+            parts, age = [], 0
+            for monomial, c in self.terms.items():
+                part = f"{c.numerator:x}/{c.denominator:x}"
+                for atom, power in monomial:
+                    part += f"{atom.rank[0]}^{power}"
+                    age += atom.rank[1] * (2 if c > 0 else 3)
+                parts.append(part)
+            self._rank = _digest(sorted(parts)), age
         return self._rank
 
     def ordered(self) -> list[tuple[Monomial, Number]]:
@@ -160,13 +180,8 @@ class Expr:
     def offset(self) -> Number:
         return self.terms.get((), 0)
 
-    @property
-    def whole(self) -> bool:
-        """Whether its form shows that it is an integer, wherever it is defined."""
-        return not self.real and all(isinstance(c, int) for c in self.terms.values())
-
     def atoms(self) -> Iterator[Atom]:
-        return (atom for monomial in self.terms for atom, _ in monomial)
+        return iter([atom for monomial in self.terms for atom, _ in monomial])
 
     def walk(self) -> list[Atom]:
         """The atoms at every depth, each once, outer ones first."""
@@ -180,7 +195,7 @@ class Expr:
         return found
 
     def __add__(self, other: Operand) -> Expr:
-        return _sum(self, lift(other), 1)
+        return _sum(self, other if isinstance(other, Expr) else const(other), 1)
 
     __radd__ = __add__
 
@@ -188,7 +203,7 @@ class Expr:
         return _sum(ZERO, self, -1)
 
     def __sub__(self, other: Operand) -> Expr:
-        return _sum(self, lift(other), -1)
+        return _sum(self, other if isinstance(other, Expr) else const(other), -1)
 
     def __rsub__(self, other: Operand) -> Expr:
         return lift(other) - self
@@ -225,6 +240,8 @@ class Expr:
 @lru_cache(maxsize=1 << 14)
 def _sum(a: Expr, b: Expr, sign: int) -> Expr:
     """Add or subtract. The same few sums come again and again, so they are remembered."""
+    if b is ZERO:
+        return a
     terms = dict(a.terms)
     for monomial, coefficient in b.terms.items():
         terms[monomial] = terms.get(monomial, 0) + sign * coefficient
@@ -232,8 +249,6 @@ def _sum(a: Expr, b: Expr, sign: int) -> Expr:
 
 
 def _tidy(number: Number) -> Number:
-    if type(number) is int and number.bit_length() <= MAX_NUMBER_BITS:
-        return number
     if max(number.numerator.bit_length(), number.denominator.bit_length()) > MAX_NUMBER_BITS:
         raise LimitError(f"a number has more than {MAX_NUMBER_BITS} bits")
     return number.numerator if number.denominator == 1 else number
@@ -266,6 +281,7 @@ def of(atom: Atom, power: int = 1) -> Expr:
     return Expr({((atom, power),): 1})
 
 
+@lru_cache(maxsize=1 << 12)
 def var(name: str, real: bool = False, signed: bool = False) -> Expr:
     """A variable: a natural number, with `signed` any integer, and with `real` any real."""
     return of(Atom("var", name=name, real=real, signed=signed and not real))

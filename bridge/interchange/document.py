@@ -1,4 +1,4 @@
-"""The shape of a file, with expressions still as text, and its conversion to data."""
+"""The shape of a file, with expressions still as text."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from bridge.records import frozen
 
 FORMAT, VERSION = "szx", 1
 ORIGIN = "x-definition"
+_LAST = {ORIGIN: 1, "body": 2}  # the keys that end an entry
 
 
 @frozen(kw_only=True)
@@ -127,32 +128,26 @@ def keys(entry: type) -> dict[str, attrs.Attribute[Any]]:
 
 @cache
 def _defaults(entry: type) -> list[tuple[str, str, object]]:
-    """Each key of an entry, with its field's name and the value at which it is left out."""
-    # Keys that may be left out come last, and the domain belongs beside the parameters.
-    return [
+    """An entry's keys in order, each with its field and the value at which it is left out."""
+    found = [
         (key, field.name, attrs.NOTHING if key == "domain" else _made(field.default))
         for key, field in keys(entry).items()
     ]
+    return sorted(found, key=lambda item: _LAST.get(item[0], 0))
 
 
 def _made(default: Any) -> object:
     return default.factory() if hasattr(default, "factory") else default
 
 
-def to_data(value: Any) -> Any:
-    """Turn entries into mappings, without the keys that have their default value."""
-    kind: type = type(value)
-    if kind in (str, int, bool):
-        return value
-    if kind is list:
-        return [item if type(item) is str else to_data(item) for item in value]
-    if kind is dict:
-        return {key: item if type(item) is str else to_data(item) for key, item in value.items()}
-    return {
-        key: to_data(item)
+def items(entry: Any) -> list[tuple[str, Any]]:
+    """The keys and values that are written for an entry, which leaves out default values."""
+    kind: type = type(entry)
+    return [
+        (key, value)
         for key, name, default in _defaults(kind)
-        if (item := getattr(value, name)) != default
-    }
+        if (value := getattr(entry, name)) != default
+    ]
 
 
 def unknown(what: str, name: str, known: list[str]) -> str:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from bridge.errors import LimitError
@@ -37,7 +38,6 @@ from bridge.szx.diagram import (
 
 _KINDS = {Hadamard: "h", Ground: "ground", Split: "split", Gather: "gather"}
 _ALWAYS_TEXT = ("name", "reason", doc.ORIGIN)
-_LAST = {doc.ORIGIN: 1, "body": 2}  # the keys that end an entry
 _LINE = 100
 _LONGEST_KEY = 500  # YAML limits a key that is not marked with `?`
 _PLAIN = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_()'*/^<>=!+. -]*(?<! )")
@@ -51,8 +51,8 @@ def dumps(families: Mapping[str, Family]) -> str:
 
     def text() -> str:
         entries = {name: _family(family) for name, family in families.items()}
-        data = doc.to_data(doc.Document(format=doc.FORMAT, version=doc.VERSION, families=entries))
-        return "".join(f"{line}\n" for line in _mapping(data, ""))
+        document = doc.Document(format=doc.FORMAT, version=doc.VERSION, families=entries)
+        return "\n".join([*_mapping(doc.items(document), ""), ""])
 
     written = deep(text)
     if len(written.encode()) > MAX_FILE_BYTES:
@@ -98,14 +98,15 @@ def _type(type_: Type, scope: Scope) -> doc.TypeEntry:
 def _diagram(diagram: Diagram, scope: Scope, depth: int) -> doc.DiagramEntry:
     """Make a diagram's entry. A wire's name is a letter for its depth, and a number."""
     letter = "abcdefghijklmnopqrstuvwxyz"[depth % 26]
-    names: dict[Wire, str] = {}
+    legs = [node.inputs + node.outputs for node in diagram.nodes]
+    in_order = dict.fromkeys(chain(diagram.inputs, *legs, diagram.outputs))
+    names = {wire: f"{letter}{number}" for number, wire in enumerate(in_order)}
 
     def named(wires: Iterable[Wire]) -> list[str]:
-        return [names.get(w) or names.setdefault(w, f"{letter}{len(names)}") for w in wires]
+        return list(map(names.__getitem__, wires))
 
-    inputs = named(diagram.inputs)
+    inputs, outputs = named(diagram.inputs), named(diagram.outputs)
     nodes = [_node(n, named(n.inputs), named(n.outputs), scope, depth) for n in diagram.nodes]
-    outputs = named(diagram.outputs)
     wires = {name: scope.show(diagram.wires[wire]) for wire, name in names.items()}
     return doc.DiagramEntry(inputs=inputs, outputs=outputs, wires=wires, nodes=nodes)
 
@@ -121,6 +122,8 @@ def _ranges(ranges: Iterable[Range], scope: Scope) -> tuple[list[str], Scope]:
 def _node(
     node: Node, inputs: list[str], outputs: list[str], scope: Scope, depth: int
 ) -> doc.NodeEntry:
+    if kind := _KINDS.get(type(node)):
+        return doc.NodeEntry(kind=kind, inputs=inputs, outputs=outputs, origin=node.origin)
     ports: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "origin": node.origin}
     match node:
         case Spider():
@@ -149,7 +152,7 @@ def _node(
             text, scope = scope.show_range(node.index, node.count)
             body = _diagram(node.body, scope, depth + 1)
             return doc.BoxEntry(kind="box", range=text, body=body, **ports)
-    return doc.NodeEntry(kind=_KINDS[type(node)], **ports)
+    raise AssertionError(f"no entry for {type(node).__name__}")
 
 
 def _escaped(character: str) -> str:
@@ -178,46 +181,50 @@ def _flow(value: Any, key: str = "") -> str:
         return _text(value) if key in _ALWAYS_TEXT else _item(value)
     if isinstance(value, list):
         return f"[{', '.join([_item(v) if type(v) is str else _flow(v) for v in value])}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join([f'{_text(k)}: {_flow(v, k)}' for k, v in value.items()])}}}"
-    return str(value).lower()
+    if isinstance(value, int):
+        return str(value).lower()
+    return f"{{{', '.join([f'{_text(k)}: {_flow(v, k)}' for k, v in _items(value)])}}}"
 
 
-def _mapping(data: Mapping[str, Any], indent: str) -> Iterator[str]:
-    for key, value in data.items():
+def _items(value: Any) -> Iterable[tuple[str, Any]]:
+    return value.items() if isinstance(value, dict) else doc.items(value)
+
+
+def _mapping(items: Iterable[tuple[str, Any]], indent: str) -> list[str]:
+    lines = []
+    for key, value in items:
         head = f"{indent}{_text(key)}:"
         if len(head) - len(indent) > _LONGEST_KEY:
-            yield f"{indent}? {_text(key)}"
+            lines.append(f"{indent}? {_text(key)}")
             head = f"{indent}:"
-        if not value or not isinstance(value, dict | list):
-            yield f"{head} {_flow(value, key)}"
+        if not value or isinstance(value, str | int):
+            lines.append(f"{head} {_flow(value, key)}")
         elif isinstance(value, dict) and _is_flat(value):  # the wires
-            yield from _wrapped(head, [f"{k}: {_flow(v)}" for k, v in value.items()], indent)
-        elif isinstance(value, dict):
-            yield head
-            yield from _mapping(value, f"{indent}  ")
+            lines += _wrapped(head, [f"{k}: {_item(v)}" for k, v in value.items()], indent)
+        elif not isinstance(value, list):
+            lines += (head, *_mapping(_items(value), f"{indent}  "))
         elif isinstance(value[0], str):
-            yield f"{head} {_flow(value)}"
+            lines.append(f"{head} {_flow(value)}")
         elif key != "nodes" and len(line := f"{head} {_flow(value)}") <= _LINE:
-            yield line
+            lines.append(line)
         else:
-            yield head
-            yield from _entries(value, indent)
+            lines += (head, *_entries(value, indent))
+    return lines
 
 
 def _is_flat(data: Mapping[str, Any]) -> bool:
     return all(isinstance(value, str) for value in data.values())
 
 
-def _entries(entries: Iterable[Mapping[str, Any]], indent: str) -> Iterator[str]:
+def _entries(entries: Iterable[object], indent: str) -> list[str]:
+    lines: list[str] = []
     for entry in entries:
-        entry = {key: entry[key] for key in sorted(entry, key=lambda key: _LAST.get(key, 0))}
-        if "body" in entry:
-            lines = _mapping(entry, f"{indent}  ")
-            yield f"{indent}- {next(lines).lstrip()}"
-            yield from lines
+        if isinstance(entry, doc.BoxEntry):
+            first, *rest = _mapping(doc.items(entry), f"{indent}  ")
+            lines += (f"{indent}- {first.lstrip()}", *rest)
         else:
-            yield f"{indent}- {_flow(entry)}"
+            lines.append(f"{indent}- {_flow(entry)}")
+    return lines
 
 
 def _wrapped(head: str, items: list[str], indent: str) -> Iterator[str]:

@@ -17,7 +17,6 @@ from bridge.limits import OutOfStepsError, budget, charge
 from bridge.pipeline.encoding import encoded
 from bridge.pipeline.faults import as_fault, internal
 from bridge.pipeline.file import File, Options, Verdict
-from bridge.pipeline.reals import runnable
 from bridge.pipeline.values import Sort, assignments
 from bridge.run.circuit import Circuit
 
@@ -55,6 +54,7 @@ class DpqFile(File):
 
     def circuit(self, name: str, at: Mapping[str, Any]) -> Circuit:
         """Run the program to its gate list, with no use of the translation."""
+        from bridge.pipeline.reals import runnable
         from bridge.run.evaluation import run
 
         self._check_constructors(name, at)

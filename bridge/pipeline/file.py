@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import evolve, field
@@ -277,6 +276,8 @@ class File(ABC):
 
 
 def _hint(name: str, known: Sequence[str], what: str) -> str:
+    from difflib import get_close_matches
+
     if close := get_close_matches(name, known, n=1):
         return f"did you mean `{close[0]}`?"
     return f"the {what} are {quoted(known)}" if known else f"there are no {what}"

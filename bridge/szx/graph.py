@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 
 from attrs import define, evolve
 
@@ -38,7 +39,7 @@ class Graph:
 
     def diagram(self) -> Diagram:
         nodes = []
-        for cell in sorted(self._cells, key=lambda cell: cell.place):
+        for cell in sorted(self._cells, key=attrgetter("place")):
             node, inputs, outputs = cell.node, tuple(cell.inputs), tuple(cell.outputs)
             assert node is not None
             same = node.inputs == inputs and node.outputs == outputs
@@ -69,7 +70,9 @@ class Graph:
         return self._spare
 
     def add(self, node: Node, place: tuple[int, ...]) -> Cell:
-        cell = Cell(node, list(node.inputs), list(node.outputs), place)
+        return self._insert(Cell(node, list(node.inputs), list(node.outputs), place))
+
+    def _insert(self, cell: Cell) -> Cell:
         self._cells[cell] = None
         self.attach(cell)
         return cell
@@ -77,14 +80,15 @@ class Graph:
     def attach(self, cell: Cell) -> None:
         """Record that the cell has these wires."""
         self.touch(cell)
-        for wires, near, far in (
-            (cell.inputs, self.consumer, self.producer),
-            (cell.outputs, self.producer, self.consumer),
-        ):
-            for wire in wires:
-                near[wire] = cell
-                if wire in far:
-                    self.touch(far[wire])
+        producer, consumer = self.producer, self.consumer
+        for wire in cell.inputs:
+            consumer[wire] = cell
+            if wire in producer:
+                self.touch(producer[wire])
+        for wire in cell.outputs:
+            producer[wire] = cell
+            if wire in consumer:
+                self.touch(consumer[wire])
 
     def remove(self, cell: Cell) -> None:
         """Remove a cell. The caller must reconnect its wires."""
@@ -128,9 +132,8 @@ class Graph:
         self.remove(cell)
         wires = {wire: self.wire(width) for wire, width in body.wires.items()}
         for position, node in enumerate(body.nodes):
-            inputs, outputs = ([wires[w] for w in side] for side in (node.inputs, node.outputs))
-            moved = evolve(node, inputs=tuple(inputs), outputs=tuple(outputs))
-            self.add(moved, (*cell.place, position))
+            inputs, outputs = [wires[w] for w in node.inputs], [wires[w] for w in node.outputs]
+            self._insert(Cell(node, inputs, outputs, (*cell.place, position)))
         entering = zip(cell.inputs, (wires[w] for w in body.inputs), strict=True)
         leaving = zip((wires[w] for w in body.outputs), cell.outputs, strict=True)
         self.join([*entering, *leaving])

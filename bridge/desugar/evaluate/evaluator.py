@@ -30,6 +30,7 @@ from bridge.desugar.symbolic.values import (
     force,
 )
 from bridge.desugar.wires.builder import Builder
+from bridge.expr import Facts
 from bridge.gates import Controls
 
 
@@ -93,13 +94,18 @@ class Evaluator:
 
     def evaluate(self, term: core.Term, scope: Scope) -> Value:
         self.code.step()
+        # The commonest forms are kept out of the `match`, which is several times slower.
+        if isinstance(term, core.Var):
+            return force(scope[term.name])
+        if isinstance(term, core.App):
+            return self._application(term, scope)
+        if isinstance(term, core.Global):
+            name = term.name
+            return scope.own if scope.own and scope.definition == name else self._global(name)
+        if isinstance(term, core.Pi):
+            family = self._family(term.name, term.codomain, scope)
+            return Dependent(term.mode, self._lazy(term.domain, scope), family)
         match term:
-            case core.Var(name):
-                return force(scope[name])
-            case core.App():
-                return self._application(term, scope)
-            case core.Global(name):
-                return scope.own if scope.own and scope.definition == name else self._global(name)
             case core.Force(body):
                 return self._forced(self.evaluate(body, scope))
             case core.Lam(name, body):
@@ -129,8 +135,6 @@ class Evaluator:
                 instance = self.evaluate(dictionary, scope)
                 assert isinstance(instance, values.Dictionary)
                 return instance.method(index)
-            case core.Pi(name, first, second, mode):
-                return Dependent(mode, self._lazy(first, scope), self._family(name, second, scope))
             case core.Sigma(bound, first, second):
                 family = self._family(bound or "", second, scope)
                 return Dependent(None, self._lazy(first, scope), family, bound is not None)
@@ -149,17 +153,18 @@ class Evaluator:
         """Put off a term that is part of a type, where it spends no wire and requires nothing."""
         if isinstance(term, core.Var):
             return scope[term.name]
-        facts = self.code.facts
+        return Thunk(partial(self._in_type, term, scope, self.code.facts))
 
-        def compute() -> Value:
-            self.cx.in_type += 1
-            try:
-                with self.code.scope(facts):
-                    return self.evaluate(term, scope)
-            finally:
-                self.cx.in_type -= 1
-
-        return Thunk(compute)
+    def _in_type(self, term: core.Term, scope: Scope, facts: Facts) -> Value:
+        code = self.code
+        saved = code.statements, code.facts
+        code.statements, code.facts = [], facts
+        self.cx.in_type += 1
+        try:
+            return self.evaluate(term, scope)
+        finally:
+            self.cx.in_type -= 1
+            code.statements, code.facts = saved
 
     def _application(self, term: core.App, scope: Scope) -> Value:
         value = self.evaluate(term.function, scope)

@@ -33,6 +33,8 @@ from bridge.records import frozen
 
 Combine: TypeAlias = Callable[[Sequence[Expr]], Expr]
 
+_COMPOUND = frozenset({Pair, Data, Unit, Vector})  # every other value is a leaf
+
 
 class ShapeError(Exception):
     """Values that were to be passed on together differ in their constructors."""
@@ -40,25 +42,19 @@ class ShapeError(Exception):
 
 def children(value: Value) -> tuple[Value, ...]:
     """Return the parts of a tuple or of data, or the fields of a vector's last constructor."""
-    match value:
-        case Pair(left, right):
-            return left, right
-        case Data(_, fields):
-            return fields
-        case Vector(_, _, end):
-            return end
-    return ()
+    if type(value) is Pair:
+        return value.left, value.right
+    if type(value) is Data:
+        return value.fields
+    return value.end if type(value) is Vector else ()
 
 
 def with_children(value: Value, parts: Iterable[Value]) -> Value:
-    match value:
-        case Pair():
-            return Pair(*parts)
-        case Data(constructor, _, indices):
-            return Data(constructor, tuple(parts), indices)
-        case Vector(chain, segments, _):
-            return Vector(chain, segments, tuple(parts))
-    return value
+    if type(value) is Pair:
+        return Pair(*parts)
+    if type(value) is Data:
+        return Data(value.constructor, tuple(parts), value.indices)
+    return Vector(value.chain, value.segments, tuple(parts)) if type(value) is Vector else value
 
 
 def alike(a: Value, b: Value) -> bool:
@@ -73,42 +69,42 @@ def leaves(
     value: Value, around: tuple[Slice, ...] = ()
 ) -> Iterator[tuple[Value, tuple[Slice, ...]]]:
     """Yield the leaves of a value, each with the slices around it, outermost first."""
-    if isinstance(value, Vector):
-        for segment in value.segments:
-            if isinstance(segment, Slice):
-                yield from leaves(segment.cell, (*around, segment))
-            else:
-                yield from leaves(segment, around)
-    elif not isinstance(value, Pair | Data | Unit):
-        yield value, around
-    for child in children(value):
-        yield from leaves(child, around)
+    pending = [(value, around)]
+    while pending:
+        value, around = place = pending.pop()
+        if type(value) not in _COMPOUND:
+            yield place
+            continue
+        for child in reversed(children(value)):
+            pending.append((child, around))
+        for s in reversed(value.segments) if type(value) is Vector else ():
+            pending.append((s.cell, (*around, s)) if isinstance(s, Slice) else (s, around))
 
 
 def rebuild(
     value: Value, leaf: Callable[[Value], Value], size: Callable[[Expr], Expr] = lambda e: e
 ) -> Value:
     """Change the leaves, in the order of `leaves`, and the lengths of the slices."""
+    if type(value) not in _COMPOUND:
+        return leaf(value)
     if isinstance(value, Vector):
-        segments = tuple(
+        segments = [
             Slice(size(s.length), s.index, rebuild(s.cell, leaf, size))
             if isinstance(s, Slice)
             else rebuild(s, leaf, size)
             for s in value.segments
-        )
-        value = Vector(value.chain, segments, value.end)
-    elif not isinstance(value, Pair | Data | Unit):
-        return leaf(value)
+        ]
+        value = Vector(value.chain, tuple(segments), value.end)
     return with_children(value, [rebuild(child, leaf, size) for child in children(value)])
 
 
 def map_numbers(value: Value, change: Callable[[Expr], Expr]) -> Value:
     def leaf(part: Value) -> Value:
-        match part:
-            case Number(number, kind):
-                return Number(change(number), kind)
-            case LinearFunction(name, argument, result):
-                return LinearFunction(name, *(map_numbers(v, change) for v in (argument, result)))
+        if type(part) is Number:
+            return Number(change(part.value), part.kind)
+        if type(part) is LinearFunction:
+            argument, result = (map_numbers(v, change) for v in (part.argument, part.result))
+            return LinearFunction(part.name, argument, result)
         return part
 
     return rebuild(value, leaf, change)

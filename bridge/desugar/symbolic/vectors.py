@@ -96,8 +96,8 @@ def _reify(code: Builder, closure: Value, like: LinearFunction) -> ir.Wire:
 def apply(code: Builder, function: Value, argument: Lazy) -> Value:
     """Apply any kind of function value."""
     match function:
-        case values.Function(call):
-            return call(argument)
+        case values.Function():
+            return function.call(argument)
         case values.Circuit(forward):
             return forward(force(argument))
         case values.Suspended(resume):

@@ -49,7 +49,7 @@ class Builder:
         return self.places[-1] if self.places else None
 
     def step(self, count: int = _TERM_STEPS) -> None:
-        charge(count, self.span)
+        charge(count, self.places[-1] if self.places else None)
 
     def outside(
         self, message: str, help_: str = FIX_THE_SIZE, notes: Sequence[Note] = ()

@@ -243,12 +243,9 @@ def alias(source: Wire, target: Wire) -> Statement:
 
 
 def blocks_of(operation: Operation) -> tuple[Block, ...]:
-    match operation:
-        case If(_, then, otherwise):
-            return then, otherwise
-        case Sweep(body=body) | Run(body=body) | Function(body=body):
-            return (body,)
-    return ()
+    if not isinstance(operation, (If, Sweep, Run, Function)):
+        return ()
+    return (operation.then, operation.otherwise) if isinstance(operation, If) else (operation.body,)
 
 
 def with_blocks(operation: Operation, change: Callable[[Block], Block]) -> Operation:
@@ -263,10 +260,15 @@ def with_blocks(operation: Operation, change: Callable[[Block], Block]) -> Opera
 
 def walk(statements: Iterable[Statement]) -> Iterator[Statement]:
     """Yield every statement, at any depth."""
-    for statement in statements:
-        yield statement
-        for block in blocks_of(statement.operation):
-            yield from walk(block.statements)
+    pending = [iter(statements)]
+    while pending:
+        for statement in pending[-1]:
+            yield statement
+            if blocks := blocks_of(statement.operation):
+                pending += [iter(block.statements) for block in reversed(blocks)]
+                break
+        else:
+            pending.pop()
 
 
 def only_requires(statements: Iterable[Statement]) -> bool:
@@ -310,7 +312,7 @@ class Rewriter:
 
     def wire(self, wire: Wire) -> Wire:
         wire = self.rename(wire)
-        return wire if isinstance(wire.type, types.Base) else Wire(wire.name, self.type(wire.type))
+        return wire if type(wire.type) is types.Base else Wire(wire.name, self.type(wire.type))
 
     def wires(self, wires: Iterable[Wire]) -> tuple[Wire, ...]:
         return tuple(map(self.wire, wires))
@@ -327,6 +329,8 @@ class Rewriter:
     def operation(self, operation: Operation) -> Operation:
         change = self.change
         match operation:
+            case Rewire() | Join() | Take():
+                return operation
             case Gate():
                 return operation.rewritten(change)
             case If(condition, then, otherwise):
@@ -347,9 +351,10 @@ class Renaming(dict[str, str]):
     """Renames wires, by a new name if it holds none. Each use keeps the type that it has."""
 
     def __call__(self, wire: Wire) -> Wire:
-        if wire.name not in self:
-            self[wire.name] = expr.fresh_name(wire.name)
         return Wire(self[wire.name], wire.type)
+
+    def __missing__(self, name: str) -> str:
+        return self.setdefault(name, expr.fresh_name(name))
 
 
 def copier(

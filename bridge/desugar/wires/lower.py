@@ -69,14 +69,14 @@ def _is_lemma(statement: ir.Statement) -> bool:
 
 
 class _Writer:
-    """Writes one `let`. `inline` has the wires that are just `VNil` or another wire.
+    """Writes one `let`. `inline` has, by name, the wires that are just `VNil` or another wire.
 
     A loop or a branch that does not say which definition it comes from takes the `origin` of the
     one around it.
     """
 
     def __init__(
-        self, facts: Facts, inline: ChainMap[Wire, Term], origin: str | None, verbatim: bool
+        self, facts: Facts, inline: ChainMap[str, Term], origin: str | None, verbatim: bool
     ) -> None:
         self.facts, self.inline = facts, inline.new_child()
         self.origin, self.verbatim = origin, verbatim
@@ -84,7 +84,7 @@ class _Writer:
 
     def inner(self, block: ir.Block, facts: Facts, origin: str | None) -> _Writer:
         writer = _Writer(facts, self.inline, origin, self.verbatim)
-        writer.inline.update((wire, Var(wire.name)) for wire in block.parameters)
+        writer.inline.update((wire.name, Var(wire.name)) for wire in block.parameters)
         return writer
 
     def function(self, block: ir.Block) -> Term:
@@ -100,14 +100,14 @@ class _Writer:
 
     def use(self, wire: Wire) -> Term:
         for scope in self.inline.maps:  # several times as fast as `self.inline.get`
-            if term := scope.get(wire):
+            if term := scope.get(wire.name):
                 return term
         return Var(wire.name)
 
     def rebind(self, wires: Sequence[Wire], value: Term, typed: bool = False) -> None:
         """Bind wires whose names may have stood for something else."""
         self.steps.append(Binding(forms.pattern_of(wires, typed), value))
-        self.inline.update((wire, Var(wire.name)) for wire in wires)
+        self.inline.update((wire.name, Var(wire.name)) for wire in wires)
 
     def together(self, wires: Sequence[Wire]) -> Term:
         return tuple_of([self.use(wire) for wire in wires])
@@ -227,13 +227,13 @@ class _Writer:
         ]
         (whole,) = statement.outs
         if not pieces:
-            self.inline[whole] = terms.Nil(whole.vector.at(expr.ZERO))
+            self.inline[whole.name] = terms.Nil(whole.vector.at(expr.ZERO))
         elif (
             len(pieces) == 1
             and pieces[0][1] is whole.vector.length
             and not forms.annotation(whole.vector)
         ):
-            self.inline[whole] = pieces[0][0]
+            self.inline[whole.name] = pieces[0][0]
         else:
             self.bind([whole], forms.joined(pieces, whole.vector), statement)
 

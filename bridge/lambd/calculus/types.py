@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TypeAlias
 
 from bridge import expr
@@ -10,13 +11,23 @@ from bridge.expr import Expr
 from bridge.records import frozen
 
 
-@frozen
+@frozen(eq=False)
 class Base:
+    """A type with no parts. `base` makes one object for each name, so `is` is equality."""
+
     name: str
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return base, (self.name,)
 
-QUBIT, BIT, UNIT = Base("Q"), Base("B"), Base("Unit")
-NAT, BOOL, REAL = Base("Nat"), Base("Bool"), Base("Real")  # a Bool is a Nat that is 0 or 1
+
+@cache
+def base(name: str) -> Base:
+    return Base(name)
+
+
+QUBIT, BIT, UNIT = base("Q"), base("B"), base("Unit")
+NAT, BOOL, REAL = base("Nat"), base("Bool"), base("Real")  # a Bool is a Nat that is 0 or 1
 
 
 @frozen

@@ -12,10 +12,10 @@ from enum import IntEnum
 from bridge import expr
 from bridge.errors import Span
 from bridge.lambd.calculus.signatures import tuple_type
-from bridge.lambd.calculus.types import UNIT, Base, Lolli, Tensor, Type, Vec, free_names
+from bridge.lambd.calculus.types import UNIT, Lolli, Tensor, Type, Vec, base, free_names
 
 # In the padded layout, this is the type of every function from qubits to qubits.
-PADDED = Base("Function")
+PADDED = base("Function")
 
 
 class UnfitLayoutError(Exception):
