@@ -60,6 +60,7 @@ class Budget:
 
 
 _budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
+_forgetters: list[Callable[[], None]] = []
 
 
 @contextmanager
@@ -156,7 +157,17 @@ def remembered(function: Callable[[Key], T]) -> Callable[[Key], T]:
         charge(1)
         return receipt.result
 
+    _forgetters.append(computed.cache_clear)
     return cached
+
+
+def forget() -> None:
+    """Drop all remembered results, so that the next job goes as it would in a new process.
+
+    An `attempt` that runs out of steps gets further with results that were found before.
+    """
+    for clear in _forgetters:
+        clear()
 
 
 def deepen_main_thread() -> None:

@@ -6,6 +6,8 @@ from itertools import product
 import attrs
 import pytest
 
+from bridge.errors import Diagnostic
+from bridge.lambd.calculus import types
 from bridge.records import frozen
 
 
@@ -58,6 +60,16 @@ def test_a_record_can_be_evolved_and_pickled():
     assert attrs.astuple(attrs.evolve(point, x=3), recurse=False) == (3, (2,), "a")
     copy = pickle.loads(pickle.dumps(point))
     assert (copy, copy.note) == (point, "a")
+
+
+def test_a_copy_of_a_base_type_is_that_type():
+    assert pickle.loads(pickle.dumps(types.Tensor(types.QUBIT, types.BIT))).right is types.BIT
+    assert types.QUBIT != types.BIT
+
+
+def test_the_records_that_reach_users_refuse_assignment():
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        Diagnostic("a").message = "b"
 
 
 def test_a_key_for_comparing_is_refused():

@@ -12,6 +12,7 @@ from bridge.encode.sketch import Sketch
 from bridge.expr import ONE, Expr
 from bridge.gates import CONTROLS_IN_A_GADGET
 from bridge.lambd.calculus.terms import Opaque, Unitary
+from bridge.limits import remembered
 from bridge.szx.diagram import Gate, Ground, Spider
 
 _HALF, _QUARTER = expr.const(Fraction(1, 2)), expr.const(Fraction(1, 4))
@@ -37,7 +38,7 @@ def rotation(axis: str, angle: Expr) -> Template:
     return Template(2, (0, 1), (Draft(Spider, (0,), (1,), (axis, angle, ())),))
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def gate(term: Unitary | Opaque) -> Template:
     return _opaque(term) if isinstance(term, Opaque) else _unitary(term)
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import lru_cache
 from itertools import product
 from math import gcd, lcm, prod
 
 from bridge.expr.terms import CONDITIONS, ONE, Atom, Expr, Number, of, total
+from bridge.limits import remembered
 
 # For each number of atoms, the largest coefficient and constant of the factors that are tried.
 _TRIED = {1: (4, 24), 2: (3, 6), 3: (2, 4), 4: (1, 3)}
@@ -16,7 +16,7 @@ _MAX_TERMS = 60
 
 def divided(e: Expr, factor: Expr) -> Expr | None:
     """The polynomial `e / factor`, if there is one. The factor has degree 1 in its atoms."""
-    atom = next(factor.atoms(), None)
+    atom = min(factor.atoms(), key=lambda atom: atom.rank, default=None)
     if atom is None or any(len(m) > 1 or m[0][1] != 1 for m in factor.terms if m):
         return None
     if any(a.op in CONDITIONS for a in factor.atoms()):  # whose square is itself
@@ -28,7 +28,7 @@ def divided(e: Expr, factor: Expr) -> Expr | None:
     return None if e.terms else quotient
 
 
-@lru_cache(maxsize=1 << 12)
+@remembered
 def factors(e: Expr) -> tuple[Number, dict[Expr, int]]:
     """A positive number, and polynomials with their multiplicities, whose product is `e`.
 

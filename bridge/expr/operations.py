@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import floor, gcd, isqrt, lcm
+from math import floor, gcd, inf, isqrt, lcm
 from operator import attrgetter
 
 from bridge.errors import LimitError
@@ -24,7 +24,7 @@ from bridge.expr.terms import (
     lift,
     of,
 )
-from bridge.limits import MAX_NUMBER_BITS
+from bridge.limits import MAX_NUMBER_BITS, budget
 
 REAL_FUNCTIONS = ("sin", "cos", "exp", "log", "sqrt")
 _MAX_EXPANDED_POWER = 8
@@ -65,9 +65,10 @@ def is_natural(e: Expr) -> bool:
     for atom, _ in negative[0]:  # it may be a part of `mod(a, b)`, which is `a - b*div(a, b)`
         if atom.op == "div" and len(atom.args[1].terms) == 1:
             a, b = atom.args
-            multiple = divide(Expr(dict([negative])), -b * of(atom))
-            if multiple.whole and all(c > 0 for c in (*a.terms.values(), *b.terms.values())):
-                return is_natural(e - multiple * (a - b * of(atom)))
+            with budget(inf):  # steps taken here would depend on what the cache holds
+                multiple = divide(Expr(dict([negative])), -b * of(atom))
+                if multiple.whole and all(c > 0 for c in (*a.terms.values(), *b.terms.values())):
+                    return is_natural(e - multiple * (a - b * of(atom)))
     return False
 
 

@@ -25,6 +25,6 @@ class Pool(dict[object, "ref[T]"]):
             # A key holds the parts of its value, which are older. Newest first frees them in turn.
             keys = list(self)
             while keys:
-                if self[key := keys.pop()]() is None:
-                    del self[key]
+                if (known := self.get(key := keys.pop())) and known() is None:
+                    self.pop(key, None)  # another thread may be sweeping too
             self._next_sweep = max(2 * len(self), _SMALLEST_SWEEP)

@@ -18,7 +18,7 @@ from bridge.errors import (
     Span,
 )
 from bridge.expr import evaluate
-from bridge.limits import Limits, budget, deep
+from bridge.limits import Limits, budget, deep, forget
 from bridge.pipeline.faults import as_fault
 from bridge.pipeline.values import Sort, conform
 from bridge.records import frozen
@@ -83,6 +83,7 @@ class File(ABC):
         self.path, self.options, self.names = path, options, tuple(names)
         self.makes_formulas = True  # rather than pass on those that the file has
         self._warned: set[Diagnostic] = set()
+        forget()  # how far a formula is shortened must not depend on the files before
 
     @abstractmethod
     def parameters(self, name: str) -> Mapping[str, Sort] | None:

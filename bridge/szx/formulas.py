@@ -137,7 +137,7 @@ class _Nest:
 
     def __init__(self, facts: Facts, deadline: int, depth: int = 0) -> None:
         self.facts, self.deadline, self.depth = facts, deadline, depth
-        self.index = f"k#depth{depth}"  # of the innermost range
+        self.index = f"k.{depth}#"  # of the innermost range; no two depths may tie in rank
         self._formulas: dict[Expr, Expr] = {}
         self._inner: dict[Expr, _Nest] = {}
 

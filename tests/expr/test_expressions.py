@@ -79,6 +79,13 @@ def test_normal_forms_keep_their_value(pair):
 
 
 @QUICK
+@given(numbers, numbers, st.sampled_from([1, 2, 6, Fraction(1, 2)]))
+def test_a_comparison_has_one_form_however_it_is_put(first, second, scale):
+    a, b = first[0], second[0]
+    assert expr.lt(a * scale, b * scale) is expr.negate(expr.ge(a, b)) is expr.ge(b, a + 1)
+
+
+@QUICK
 @given(numbers)
 def test_substitution_agrees_with_evaluation(pair):
     e, reference = pair

@@ -100,9 +100,10 @@ def _closed_sum(index: str, count: Expr, body: Expr, facts: Facts) -> Expr:
         closed = _by_series(index, ZERO, count, body - total(hopeless), facts) or ZERO
     result = closed + summation(index, count, total(hopeless))
     # A factor that has moved out of the sum is evaluated even if the sum is empty.
-    moved = (a for a in body.walk() if index not in a.free and a.free <= body.free)
+    outside = set(result.atoms())
+    moved = (a for a in body.walk() if index not in a.free and a.free <= body.free and a in outside)
     empty = facts.assume(ops.eq(count, 0))
-    if any(not empty.defined(of(atom)) for atom in set(moved).intersection(result.atoms())):
+    if any(not empty.defined(of(atom)) for atom in moved):
         return ops.choose(ops.ge(count, 1), result, 0)
     return result
 
