@@ -132,11 +132,14 @@ class Family:
         with _guard():
             return Instance(instantiate(self._family, point, limits, open_ancillas, symbolic))
 
-    def count(self, at: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def count(
+        self, at: Mapping[str, Any] | None = None, *, max_steps: int = _DEFAULT.steps
+    ) -> dict[str, Any]:
         """Count exactly, without building an instance. `at` may fix any of the parameters.
 
         The result has the `parameters`, `gates` and `diagram` of `count --json`. A count is an
-        `int`, or a formula as text if it depends on an open parameter.
+        `int`, or a formula as text if it depends on an open parameter. Raises LimitError if a
+        sum with no closed form takes more than `max_steps`.
         """
         from bridge.count import counts
 
@@ -145,7 +148,7 @@ class Family:
 
         point = self._point(at)
         with _guard():
-            found = counts(self._family, self._program, point, _DEFAULT.steps)
+            found = counts(self._family, self._program, point, max_steps)
         gates = None if found.gates is None else plain(found.gates)
         return {"parameters": found.parameters, "gates": gates, "diagram": plain(found.diagram)}
 

@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 64 << 20
 MAX_NESTING = 1000
 MAX_NUMBER_BITS = 1 << 16
 
+_STEPS_PER_LINE = 5_000
 _FRAMES = 60_000
 _FRAMES_PER_LEVEL = 50
 _FRAME_BYTES = 1 << 10
@@ -38,6 +39,15 @@ class Limits:
 
     steps: int = 10_000_000
     instance_size: int = 20_000_000
+
+    def for_length(self, lines: int) -> Limits:
+        """Allow for a declaration of so many lines, unless the steps were set below the default.
+
+        The limit is there for programs that never end, and length alone is no sign of that.
+        """
+        if self.steps < Limits().steps:
+            return self
+        return Limits(max(self.steps, lines * _STEPS_PER_LINE), self.instance_size)
 
 
 class OutOfStepsError(LimitError):

@@ -209,5 +209,5 @@ def _reading(parser: argparse.ArgumentParser) -> None:
         "--max-steps",
         type=_positive,
         metavar="N",
-        help=f"evaluation steps for each circuit (default: {_DEFAULT.steps:,})",
+        help=f"evaluation steps for each circuit (default: {_DEFAULT.steps:,}; more if it is long)",
     )

@@ -138,6 +138,7 @@ class Program:
     None for a helper. `gate_bodies` maps a gate to the definition that `--gates` gave it, which
     takes the gate's arguments but for its controls. `reasons` says, for each helper with wires in
     its type, why it is no circuit. `warnings` are about code that is valid but surprising.
+    `longest` is the number of lines of the longest declaration, or 0 if all files are short.
     """
 
     globals: Mapping[str, Entry]
@@ -146,3 +147,4 @@ class Program:
     gate_bodies: Mapping[str, str] = field(factory=dict)
     reasons: Mapping[str, Diagnostic] = field(factory=dict)
     warnings: tuple[Diagnostic, ...] = ()
+    longest: int = 0

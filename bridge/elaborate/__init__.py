@@ -103,4 +103,5 @@ def _elaborate(loaded: Loaded, gates: str | PathLike[str] | None) -> Program:
         bodies,
         {s.name: kind for s, kind in kinds.items() if isinstance(kind, Diagnostic)},
         tuple(symbols.warnings),
+        loaded.longest,
     )

@@ -33,7 +33,8 @@ class DpqFile(File):
         self._strict = desugar.Shared(self.program, "strict")
         chosen = desugar.Shared(self.program, options.controls)
         self._shared = self._strict if options.strict else chosen
-        super().__init__(path, options, self.program.own)
+        limits = options.limits.for_length(self.program.longest)
+        super().__init__(path, evolve(options, limits=limits), self.program.own)
 
     def parameters(self, name: str) -> Mapping[str, Sort] | None:
         interface = self.program.own[name]

@@ -28,7 +28,7 @@ class Loaded:
     The one asked for is at position `main`, and any after it come from the further file. `signed`
     says whether `-1` is a number. `reason` points at what chose the dialect, if the text did.
     `replacements` are the imports that the bundled prelude could have served, each with where it
-    was found instead.
+    was found instead. `longest` is the number of lines of the longest declaration in a long file.
     """
 
     files: tuple[File, ...]
@@ -37,6 +37,7 @@ class Loaded:
     signed: bool
     reason: Note | None
     replacements: tuple[tuple[Import, str], ...]
+    longest: int
 
     @property
     def modules(self) -> tuple[Module, ...]:
@@ -65,11 +66,15 @@ def load_modules(
     for file in written if dialect else ():
         dialects.refuse_foreign_syntax(file.source, file.tokens, choice.dialect)
     signed = choice.dialect == "new" and dialects.has_reals(file.tokens for file in written)
+    longest = 0
     for file in ordered:
         if file.source.text.count("\n") > MAX_NESTING:
             make_room(_levels(file.tokens))
+            longest = max(longest, _longest_declaration(file.tokens))
     main, replacements = ordered.index(roots[0]), tuple(files.replacements.items())
-    return Loaded(tuple(ordered), main, choice.dialect, signed, choice.reason, replacements)
+    return Loaded(
+        tuple(ordered), main, choice.dialect, signed, choice.reason, replacements, longest
+    )
 
 
 def _levels(tokens: list[Token]) -> int:
@@ -80,6 +85,15 @@ def _levels(tokens: list[Token]) -> int:
             rightmost = max(rightmost, token.column) if before.type == "DO" else token.column
         count += token.line != before.line and token.column <= rightmost
     return count
+
+
+def _longest_declaration(tokens: list[Token]) -> int:
+    """Counts the lines with code of each declaration, and returns the largest count."""
+    longest = lines = 0
+    for before, token in pairwise(tokens[2:]):
+        lines = 1 if token.column <= tokens[3].column else lines + (token.line != before.line)
+        longest = max(longest, lines)
+    return longest
 
 
 def load_bundled(path: str, dialect: Dialect) -> tuple[Module, ...]:

@@ -122,6 +122,16 @@ def test_a_count_that_is_too_large_is_refused(cli, write):
     assert (done.status, done.out, "bits" in done.err) == (1, "", True)
 
 
+def test_python_can_raise_the_steps_of_a_sum_that_stays_open(cli, write):
+    text = cli("translate", write("a.dpq", program(LAYER.replace("H q", "TGate q")))).out
+    width = ': "sum(i < n, div(n, i + 1))"'
+    path = write("a.yaml", text.replace(': "n"', width).replace(f"name{width}", 'name: "n"'))
+    layer, n = bridge.load(path)["layer"], 3000
+    with pytest.raises(bridge.LimitError):
+        layer.count({"n": n}, max_steps=2000)
+    assert layer.count({"n": n})["diagram"]["t"] == sum(n // d for d in range(1, n + 1))
+
+
 LIFTED = """module Sample where
 import "lib/Prelude.dpq"
 

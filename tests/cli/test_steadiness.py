@@ -10,6 +10,7 @@ import pytest
 
 import bridge
 from bridge import limits
+from bridge.pipeline import Options, open_file
 from tests.benchmarks import workloads
 from tests.benchmarks.cases import CORPUS
 from tests.cli.programs import FOREVER, LAYER, TWICE, program
@@ -35,6 +36,31 @@ def test_a_long_let(write, shallow):
     zx = main_of(write("a.dpq", workloads.long_let(3003)))
     assert sum(Fraction(phase or 0) for phase in phases(zx)) % 2 == Fraction(1001, 4) % 2
     assert zx.to_networkx().number_of_nodes() > 2000
+
+
+def test_a_long_do_is_a_family_within_the_steps_that_its_lines_allow(write):
+    text = f"""{workloads.HEAD}
+main : !((k : Nat) -> Vec Qubit k -> Qubit -> (n : Nat) * Vec Qubit n * (Vec Qubit k * Qubit))
+main k v q = runGarbage $ do
+"""
+    path = write("a.dpq", text + "  q <- bnot q\n" * 1200 + "  return (map H v, q)\n")
+    families = bridge.translate(path, max_steps=1200 * limits._STEPS_PER_LINE)
+    assert families["main"].count()["gates"] == {"CNotGate": 1200, "H": "k", "Init0": 1200}
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "steps"),
+    [
+        (workloads.long_let(2997), 10_000_000, 15_000_000),
+        (workloads.long_let(2997), 20_000_000, 20_000_000),
+        (workloads.long_let(2997), 50_000, 50_000),
+        (workloads.alias_chain(2500) + "-- a comment\n" * 3000, 10_000_000, 10_000_000),
+    ],
+    ids=["default", "raised", "lowered", "short declarations"],
+)
+def test_the_steps_grow_with_the_longest_declaration(write, text, given, steps):
+    file = open_file(str(write("a.dpq", text)), Options(limits=limits.Limits(given)))
+    assert file.options.limits.steps == steps
 
 
 @pytest.mark.parametrize("workload", [workloads.long_vector, workloads.long_parameter])
