@@ -152,7 +152,7 @@ def to_pyzx(instance: Instance) -> Any:
         from pyzx.graph.jsonparser import json_to_graph
     except ImportError:
         message = "PyZX is not installed"
-        raise BridgeError(Diagnostic(message, help="pip install 'dpq-bridge[pyzx]'")) from None
+        raise BridgeError(Diagnostic(message, help="pip install 'pyzx>=0.10'")) from None
     try:
         graph = json_to_graph("".join(chunks(instance)))
     except ValueError:
