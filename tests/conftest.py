@@ -1,5 +1,6 @@
 """What every test shares: a clean environment, seeded properties, and the command."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -30,6 +31,11 @@ settings.load_profile("seeded")
 # These would change what is imported, and how messages look.
 for variable in ("DPQ", "NO_COLOR"):
     os.environ.pop(variable, None)
+
+
+def pytest_sessionfinish():
+    """Spare pytest's last collections the whole heap: xdist interrupts a worker that takes 5 s."""
+    gc.freeze()
 
 
 class Done(NamedTuple):
