@@ -150,6 +150,7 @@ def to_pyzx(instance: Instance) -> Any:
     """Make a `pyzx` graph of the instance, by way of its JSON."""
     try:
         from pyzx.graph.jsonparser import json_to_graph
+        from pyzx.utils import EdgeType, VertexType
     except ImportError:
         message = "PyZX is not installed"
         raise BridgeError(Diagnostic(message, help="pip install 'pyzx>=0.10'")) from None
@@ -160,6 +161,11 @@ def to_pyzx(instance: Instance) -> Any:
             raise
         message = "this PyZX cannot read the symbolic phases"
         raise BridgeError(Diagnostic(message, help="upgrade it to 0.10.8 or later")) from None
+    # The loader leaves types as integers, and PyZX 0.10.9 knows a Z spider only by its enum member.
+    for vertex in graph.vertices():
+        graph.set_type(vertex, VertexType(graph.type(vertex)))
+    for edge in list(graph.edges()):
+        graph.set_edge_type(edge, EdgeType(graph.edge_type(edge)))
     # PyZX 0.9, which QuiZX needs, does not read these from JSON.
     graph.set_inputs(tuple(instance.inputs.tolist()))
     graph.set_outputs(tuple(instance.outputs.tolist()))

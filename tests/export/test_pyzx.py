@@ -50,6 +50,12 @@ def test_full_reduce_and_extraction_give_back_the_circuit(n):
     assert pyzx.compare_tensors(pyzx.extract_circuit(graph), circuit, preserve_scalar=False)
 
 
+def test_types_are_the_members_of_pyzx_enums():
+    graph = exported(KEPT["measure"], {"n": 2})
+    assert {type(graph.type(vertex)) for vertex in graph.vertices()} == {pyzx.VertexType}
+    assert {type(graph.edge_type(edge)) for edge in graph.edges()} == {pyzx.EdgeType}
+
+
 def test_a_tiny_phase_is_exact():
     assert exported(family(PHASE % "1/2^n"), {"n": 14_000}).phase(1) == Fraction(1, 2**14_000)
 

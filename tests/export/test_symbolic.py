@@ -79,6 +79,8 @@ def test_qaoa_is_reduced_and_extracted_with_its_angles_open(cli):
     done = cli(*line, "--to", "pyzx")
     assert (done.status, done.err) == (0, "")
     graph = pyzx.Graph.from_json(done.out)
+    for v in graph.vertices():  # as docs/exports.md says to, for PyZX 0.10.9
+        graph.set_type(v, pyzx.VertexType(graph.type(v)))
     pyzx.full_reduce(graph)
     extracted = pyzx.extract_circuit(graph).to_graph()
     names = "gammas_0", "gammas_1", "betas_0", "betas_1"
