@@ -9,6 +9,7 @@ Clifford but which no rule rewrites on a ground.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
@@ -154,18 +155,19 @@ def to_pyzx(instance: Instance) -> Any:
     except ImportError:
         message = "PyZX is not installed"
         raise BridgeError(Diagnostic(message, help="pip install 'pyzx>=0.10'")) from None
+    data = json.loads("".join(chunks(instance)))
+    # The loader keeps types as they come, and PyZX 0.10.9 knows a Z spider only by its enum member.
+    for vertex in data["vertices"]:
+        vertex["t"] = VertexType(vertex["t"])
+    for edge in data["edges"]:
+        edge[2] = EdgeType(edge[2])
     try:
-        graph = json_to_graph("".join(chunks(instance)))
+        graph = json_to_graph(data)
     except ValueError:
         if not instance.formulas:
             raise
         message = "this PyZX cannot read the symbolic phases"
         raise BridgeError(Diagnostic(message, help="upgrade it to 0.10.8 or later")) from None
-    # The loader leaves types as integers, and PyZX 0.10.9 knows a Z spider only by its enum member.
-    for vertex in graph.vertices():
-        graph.set_type(vertex, VertexType(graph.type(vertex)))
-    for edge in list(graph.edges()):
-        graph.set_edge_type(edge, EdgeType(graph.edge_type(edge)))
     # PyZX 0.9, which QuiZX needs, does not read these from JSON.
     graph.set_inputs(tuple(instance.inputs.tolist()))
     graph.set_outputs(tuple(instance.outputs.tolist()))
